@@ -1,0 +1,1 @@
+"""Bibliographic records: works, the names in them, and the union catalogue."""

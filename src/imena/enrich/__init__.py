@@ -1,0 +1,1 @@
+"""Ask ISNI, Wikidata and VIAF, and verify records against their replies."""

@@ -1,0 +1,1 @@
+"""Fetch records from partner libraries: one module for each protocol."""

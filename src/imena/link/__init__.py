@@ -1,0 +1,1 @@
+"""Decide which records describe one person."""

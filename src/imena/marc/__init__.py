@@ -1,0 +1,1 @@
+"""Read, convert, validate and write MARC records."""

@@ -1,0 +1,1 @@
+"""Turn a cluster of records into one UNIMARC record."""

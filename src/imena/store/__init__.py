@@ -1,0 +1,1 @@
+"""PostgreSQL. No other package talks to it."""

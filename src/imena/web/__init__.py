@@ -1,0 +1,1 @@
+"""Pages for librarians; SRU, OAI-PMH and reconciliation for their systems."""
