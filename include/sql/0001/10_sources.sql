@@ -3,6 +3,7 @@
 CREATE TABLE source (
     name text PRIMARY KEY,
     checkpoint jsonb NOT NULL DEFAULT '{}',  -- where the next harvest starts; its harvester owns the shape
+    revision bigint NOT NULL DEFAULT 0,  -- grows whenever its records change
     last_attempt timestamptz,
     last_success timestamptz,
     last_error text
@@ -56,7 +57,7 @@ CREATE TABLE rejected_record (
 
 -- Work that a stage has still to do. A stage takes its rows in the transaction that stores its result.
 CREATE TABLE pending (
-    stage text NOT NULL,  -- catalogue, prepare, link or cluster
+    stage text NOT NULL,  -- catalogue, prepare, link, cluster or merge
     key bigint NOT NULL
 );
 
