@@ -7,7 +7,6 @@ from msgspec import Struct
 from imena.marc.record import Field
 from imena.names.model import Lifespan, Name
 
-
 UNKNOWN_LIFESPAN = Lifespan()
 
 
