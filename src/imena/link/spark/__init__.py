@@ -1,0 +1,1 @@
+"""Scoring on Spark. Only the driver process imports pyspark."""
