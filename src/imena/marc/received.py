@@ -51,3 +51,7 @@ class Rejected(Struct, gc=False):
 
 
 Item = Received | Withdrawn | Rejected
+
+
+class BrokenRecordError(ValueError):
+    """One record cannot be read. The message is the reason with which it is set aside."""

@@ -1,0 +1,103 @@
+"""MARC21 authority records become UNIMARC, by the stylesheet that a library can also run alone."""
+
+import threading
+from collections import Counter
+
+import msgspec
+from lxml import etree
+
+from imena.marc.received import Format, Received
+from imena.marc.record import Field, Record
+from imena.marc.safe_xml import parse_fragment
+from imena.marc.syntax.marcxml import NAMESPACE, from_element
+from imena.marc.write import marcxml
+from imena.resources import XSLT
+
+AUTHORITY_STYLESHEET = "marc21-authority-to-unimarc.xsl"
+
+
+class _Stylesheets(threading.local):
+    """A compiled stylesheet serves the thread that made it."""
+
+    def __init__(self) -> None:
+        self.compiled: dict[str, etree.XSLT] = {}
+
+
+_stylesheets = _Stylesheets()
+
+
+def transform(record: Record, stylesheet: str) -> Record:
+    """Run a stylesheet of include/xslt on one record."""
+    if stylesheet not in _stylesheets.compiled:
+        _stylesheets.compiled[stylesheet] = etree.XSLT(
+            etree.parse(XSLT / stylesheet), access_control=etree.XSLTAccessControl.DENY_ALL
+        )
+    source = marcxml(record).replace("<record>", f'<record xmlns="{NAMESPACE}">', 1)
+    return from_element(_stylesheets.compiled[stylesheet](parse_fragment(source.encode())).getroot())
+
+
+def to_unimarc(record: Record, format: Format) -> Record:
+    """An authority record in UNIMARC. One that is UNIMARC already comes back as it is."""
+    return transform(record, AUTHORITY_STYLESHEET) if format == "marc21" else record
+
+
+def for_export(received: Received) -> Record:
+    """The record as `imena convert` writes it: authorities in UNIMARC, and declared to be in UTF-8."""
+    record, is_bibliographic = received.record, received.kind == "bibliographic"
+    if received.format != "marc21":
+        return declaring_utf8(record, received.format, is_bibliographic)
+    is_authority = not is_bibliographic and any(field.tag[0] == "1" for field in record.fields)
+    if is_authority or received.kind == "person":
+        return to_unimarc(record, "marc21")
+    return declaring_utf8(record, "marc21", is_bibliographic)
+
+
+def declaring_utf8(record: Record, format: Format, is_bibliographic: bool) -> Record:
+    """A copy whose leader/09 or 100$a tells the truth once it is written, since our writers use UTF-8."""
+    leader = record.leader
+    if leader[6] == " ":
+        leader = f"{leader[:6]}{'a' if is_bibliographic else 'z' if format == 'marc21' else 'x'}{leader[7:]}"
+    if format == "marc21":
+        return Record(f"{leader[:9]}a{leader[10:]}", record.fields)
+    start = 26 if is_bibliographic else 13
+    fields = [_with_utf8_at(start, field) if field.tag == "100" else field for field in record.fields]
+    return Record(leader, fields)
+
+
+def _with_utf8_at(start: int, general: Field) -> Field:
+    subfields = list(general.subfields)
+    for at, (code, value) in enumerate(subfields):
+        if code == "a" and len(value) >= start + 4 and value[start : start + 2].isdigit():
+            subfields[at] = (code, (value[:start] + "50      " + value[start + 8 :])[: len(value)])
+    return Field(general.tag, general.indicators, subfields)
+
+
+class Losses(msgspec.Struct):
+    """Subfields by what became of them, each counted under its place, such as "670$u"."""
+
+    carried: Counter[str] = msgspec.field(default_factory=Counter)  # into standard UNIMARC fields
+    in_886: Counter[str] = msgspec.field(default_factory=Counter)
+    left: Counter[str] = msgspec.field(default_factory=Counter)  # those of local 9XX fields
+
+    def add(self, other: "Losses") -> None:
+        self.carried.update(other.carried)
+        self.in_886.update(other.in_886)
+        self.left.update(other.left)
+
+    @property
+    def share_carried(self) -> float:
+        """Local fields aside, and not counting what rides in 886."""
+        total = self.carried.total() + self.in_886.total()
+        return self.carried.total() / total if total else 1.0
+
+
+def conversion_losses(marc21: Record, unimarc: Record | None = None) -> Losses:
+    """Read from the 886 fields that the stylesheet wrote. Pass `unimarc` if it is at hand, to save the run."""
+    losses = Losses()
+    for rider in (unimarc or to_unimarc(marc21, "marc21")).tagged("886"):
+        tag = rider.first("a")
+        losses.in_886.update(f"{tag}${part[:1]}" for part in rider.first("b").split("$")[1:])
+    places = [f"{source.tag}${code}" for source in marc21.fields for code, _ in source.subfields]
+    losses.left.update(place for place in places if place[0] == "9")
+    losses.carried = Counter(place for place in places if place[0] != "9") - losses.in_886
+    return losses

@@ -1,0 +1,167 @@
+"""Mend what exports commonly get wrong, whatever the syntax, and note each repair for the library."""
+
+import re
+import unicodedata
+
+from imena.marc.received import BrokenRecordError, Fault
+from imena.marc.record import Field, Record
+
+_DIGITS_AND_LETTERS = "0123456789abcdefghijklmnopqrstuvwxyz"
+_CODES = frozenset(_DIGITS_AND_LETTERS)
+_INDICATORS = frozenset(a + b for a in " |" + _DIGITS_AND_LETTERS for b in " |" + _DIGITS_AND_LETTERS)
+_TAGS = frozenset(f"{number:03}" for number in range(1000))
+_BLANKS = str.maketrans("#-_\\^\xa0", "      ")
+# Cyrillic letters that look like a Latin code, and then those that sound like one.
+_LATIN_CODES = dict(zip("авьсенікморѕтхујбдфгз", "abbcehikmopstxyjbdfg3", strict=True))
+_CODED_DATES = ("104", "640")
+# Neither XML nor PostgreSQL can hold these.
+_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+# UTF-8 that was taken for a one-byte set and encoded again.
+_WESTERN_TRAIL = "\x80-\xbf€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ"
+_CYRILLIC_TRAIL = "\x98\xa0-\xbbЂ-ЏЁё-џҐґ‚„…†‡€‰‹‘’“”•–—™›№"
+_ENCODED_TWICE = re.compile(
+    f"[Â-ß][{_WESTERN_TRAIL}]|[à-ï][{_WESTERN_TRAIL}]{{2}}|(?:[РС][{_CYRILLIC_TRAIL}]){{2}}"
+)
+_NEEDS_A_LOOK = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffd-\uffffÂ-ïРС]")
+
+
+def _bytes_of(code_page: str) -> dict[int, int]:
+    return {ord(char): byte for byte in range(128, 256) for char in bytes([byte]).decode(code_page, "ignore")}
+
+
+_MISTAKEN_FOR = (_bytes_of("cp1252"), _bytes_of("cp1251"))
+
+
+def latin_code(code: str) -> str:
+    lower = code.lower()
+    return _LATIN_CODES.get(lower) or unicodedata.normalize("NFKD", lower)[:1]
+
+
+def repair(record: Record, faults: list[Fault]) -> Record:
+    """Changes the record in place."""
+    _repair_leader(record, faults)
+    texts = []
+    has_empty_field = False
+    for field in record.fields:
+        if field.tag not in _TAGS:
+            _repair_tag(field)
+        if not field.subfields:
+            if field.tag >= "010":
+                has_empty_field |= not _move_text_to_subfield(field, faults)
+            elif field.tag == "008":
+                field.data = field.data.translate(_BLANKS)
+            texts.append(field.data)
+        if field.indicators not in _INDICATORS:
+            _repair_indicators(field, faults)
+        for code, value in field.subfields:
+            if code not in _CODES:
+                _repair_codes(field, faults)
+            texts.append(value)
+        if field.tag == "100" or field.tag in _CODED_DATES:
+            _repair_coded_blanks(field)
+    if has_empty_field:
+        record.fields = [field for field in record.fields if field.subfields or field.tag < "010"]
+    text = " ".join(texts)
+    if not unicodedata.is_normalized("NFC", text) or (_NEEDS_A_LOOK.search(text) and _is_damaged(text)):
+        _repair_texts(record, faults)
+    return record
+
+
+def _is_damaged(text: str) -> bool:
+    return bool("\ufffd" in text or _CONTROL.search(text) or _ENCODED_TWICE.search(text))
+
+
+def _repair_leader(record: Record, faults: list[Fault]) -> None:
+    leader = record.leader
+    if len(leader) == 24 and leader.replace(" ", "").isalnum() and leader.isascii():
+        return
+    leader = leader.strip("\r\n\t").translate(_BLANKS)
+    if not leader.strip():
+        faults.append(Fault("missing-leader", "leader"))
+    elif len(leader) > 24:
+        leader = leader.strip()
+    record.leader = re.sub("[^ -~]", " ", leader)[:24].ljust(24)
+
+
+def _repair_tag(field: Field) -> None:
+    tag = field.tag.strip()
+    field.tag = tag.zfill(3) if tag.isdigit() else tag
+    if not (len(field.tag) == 3 and field.tag.isascii() and field.tag.isalnum()):
+        raise BrokenRecordError(f"{tag[:20]!r} is not a field's tag")
+
+
+def _move_text_to_subfield(field: Field, faults: list[Fault]) -> bool:
+    if not field.data.strip():
+        return False
+    if field.tag.isdigit():  # Aleph's FMT and the like are control fields by design
+        faults.append(Fault("text-outside-subfields", field.tag, field.data, f"$a{field.data}"))
+    field.subfields, field.data = [("a", field.data)], ""
+    return True
+
+
+def _repair_indicators(field: Field, faults: list[Fault]) -> None:
+    given = field.indicators
+    spelled = given.translate(_BLANKS).lower()
+    field.indicators = "".join(char if char + " " in _INDICATORS else " " for char in spelled[:2].ljust(2))
+    if field.indicators != spelled:
+        faults.append(Fault("unreadable-indicators", field.tag, given, field.indicators.replace(" ", "#")))
+
+
+def _repair_codes(field: Field, faults: list[Fault]) -> None:
+    for at, (code, value) in enumerate(field.subfields):
+        # Local fields use capitals and signs as codes of their own.
+        is_local = "9" in field.tag or not field.tag.isdigit()
+        if code in _CODES or (len(code) == 1 and "!" <= code <= "~" and (is_local or not code.isalpha())):
+            continue
+        latin = latin_code(code.strip())
+        if latin not in _CODES or len(code.strip()) != 1:
+            raise BrokenRecordError(f"field {field.tag} has {code[:20]!r} for a subfield code")
+        faults.append(Fault("subfield-code", field.tag, f"${code}", f"${latin}"))
+        field.subfields[at] = (latin, value)
+
+
+def _repair_coded_blanks(field: Field) -> None:
+    for at, (code, value) in enumerate(field.subfields):
+        if field.tag != "100":
+            if "#" in value and len(value) == 10:  # a hyphen here means BCE
+                field.subfields[at] = (code, value.replace("#", " "))
+        elif code == "a" and ("#" in value or "-" in value or "\\" in value) and value[:8].isdigit():
+            field.subfields[at] = (code, value.translate(_BLANKS))
+
+
+def _repair_texts(record: Record, faults: list[Fault]) -> None:
+    found: dict[str, Fault] = {}
+    for field in record.fields:
+        field.data = _repair_text(field.data, field.tag, found)
+        field.subfields = [
+            (code, _repair_text(value, f"{field.tag}${code}", found)) for code, value in field.subfields
+        ]
+    faults += found.values()
+
+
+def _repair_text(text: str, place: str, found: dict[str, Fault]) -> str:
+    if text.isascii() and text.isprintable():
+        return text
+    if (once := decoded_again(text)) != text:
+        found.setdefault("encoded-twice", Fault("encoded-twice", place, _CONTROL.sub(" ", text), once))
+        text = once
+    if _CONTROL.search(text):
+        shown = _CONTROL.sub(lambda match: f"<U+{ord(match[0]):04X}>", text)
+        text = _CONTROL.sub(" ", text)
+        found.setdefault("control-character", Fault("control-character", place, shown, text))
+    if "\ufffd" in text:
+        found.setdefault("lost-character", Fault("lost-character", place, text))
+    return unicodedata.normalize("NFC", text)
+
+
+def decoded_again(text: str) -> str:
+    """Undo a second encoding to UTF-8. Text that was encoded once comes back unchanged."""
+    if _ENCODED_TWICE.search(text):
+        for table in _MISTAKEN_FOR:
+            try:
+                once = text.translate(table).encode("latin-1").decode("utf-8")
+            except UnicodeError:
+                continue
+            return decoded_again(once)
+    return text
