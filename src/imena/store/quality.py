@@ -1,0 +1,69 @@
+"""What the quality reports are made from. Records that Imena derived from books are no library's to mend."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+
+import msgspec
+
+from imena.marc.person import Person
+from imena.marc.received import Fault
+from imena.store.bulk import copy_out
+from imena.store.connection import Db
+
+decode_faults = msgspec.json.Decoder(tuple[Fault, ...]).decode
+
+_OWN_RECORDS = "prepared p JOIN source_record r ON r.key = p.key AND NOT r.derived"
+
+
+def fault_counts(db: Db) -> dict[str, dict[str, int]]:
+    """For each source, how many faults of each kind its person records have."""
+    counts: dict[str, Counter[str]] = {}
+    query = (
+        f"SELECT p.source, p.faults, count(*) FROM {_OWN_RECORDS} WHERE p.faults IS NOT NULL GROUP BY 1, 2"
+    )
+    for source, faults, records in copy_out(db, query, ["text", "text", "bigint"]):
+        of_source = counts.setdefault(source, Counter())
+        for fault in decode_faults(faults):
+            of_source[fault.code] += records
+    return {source: dict(sorted(of_source.items())) for source, of_source in sorted(counts.items())}
+
+
+def record_counts(db: Db) -> dict[str, int]:
+    """Every source, with the number of its live person records."""
+    query = """
+        SELECT name, coalesce(records, 0) FROM source LEFT JOIN (
+            SELECT source, count(*) AS records FROM source_record
+            WHERE kind = 'person' AND NOT deleted AND NOT derived GROUP BY source
+        ) counted ON source = name ORDER BY name
+    """
+    return dict(db.execute(query).fetchall())
+
+
+def faulty_records(db: Db, sources: Collection[str]) -> Iterator[tuple[str, str, str, bool, str]]:
+    """Source, id, heading, whether it is MARC21, and its faults as JSON; by source, with 9 before 10."""
+    query = f"""
+        SELECT p.source, p.record_id, p.heading, r.format = 'marc21', p.faults FROM {_OWN_RECORDS}
+        WHERE p.faults IS NOT NULL AND p.source = ANY(%s) ORDER BY p.source, length(p.record_id), p.record_id
+    """
+    return copy_out(db, query, ["text", "text", "text", "boolean", "text"], [list(sources)])
+
+
+def repeated_persons(db: Db, sources: Collection[str]) -> Iterator[tuple[str, str, str, Person, int]]:
+    """Source, person id, record id, what the record says and its length, where a source has a person twice."""
+    query = """
+        SELECT source, person_id, record_id, person, octet_length(unimarc) FROM (
+            SELECT key, person_id, count(*) OVER (PARTITION BY person_id, source) AS records
+            FROM membership JOIN source_record USING (key)
+            WHERE NOT deleted AND NOT derived AND source = ANY(%s)
+        ) held JOIN prepared USING (key) WHERE records > 1
+    """
+    decode = msgspec.json.Decoder(Person).decode
+    rows = copy_out(db, query, ["text", "text", "text", "text", "integer"], [list(sources)])
+    for source, person_id, record_id, person, length in rows:
+        yield source, person_id, record_id, decode(person), length
+
+
+def conversion_counts(db: Db) -> list[tuple[str, str, str, int]]:
+    """Source, MARC21 field and subfield, what conversion did with it, and how often."""
+    query = "SELECT source, place, outcome, count FROM conversion WHERE count > 0 ORDER BY count DESC, place, outcome"
+    return db.execute(query).fetchall()
