@@ -4,6 +4,8 @@ import os
 from functools import cached_property
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from imena.errors import ImenaError
 from imena.settings import Settings, load
 
@@ -31,6 +33,13 @@ class Home:
     @property
     def broken_sources(self) -> dict[str, str]:
         return self._loaded[1]
+
+    def use_engine(self, engine: str | None) -> None:
+        """Overrule link.engine. The settings are read either way, so a mistyped one fails before any work."""
+        chosen = engine or self.settings.link.engine
+        if chosen not in ("duckdb", "spark"):
+            raise ImenaError(f"There is no engine {chosen}: choose duckdb or spark.")
+        self.settings = replace(self.settings, link=replace(self.settings.link, engine=chosen))
 
     def create(self) -> None:
         self.path.mkdir(parents=True, exist_ok=True)

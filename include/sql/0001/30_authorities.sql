@@ -19,6 +19,7 @@ CREATE TABLE authority (
     changed_at timestamptz NOT NULL
 ) WITH (toast_tuple_target = 8160);
 CREATE INDEX ON authority (edition, person_id);
+CREATE INDEX ON authority (person_id) WHERE deleted;
 
 -- One row for each publication: a run, or a librarian's decision.
 CREATE TABLE edition (

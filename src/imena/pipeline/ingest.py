@@ -1,14 +1,20 @@
 """Store the records of files."""
 
+import hashlib
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from uuid import uuid4
 
+from msgspec.structs import asdict, replace
+
+from imena import __version__
+from imena.errors import ImenaError
 from imena.marc.read import read_file
 from imena.marc.received import Item, Received
 from imena.progress import Progress
-from imena.store import records, rejected
-from imena.store.connection import Db
+from imena.store import figures, records, rejected, state
+from imena.store.connection import Db, Store
 from imena.store.records import Identity, Tally
 
 log = logging.getLogger("imena")
@@ -31,3 +37,65 @@ def _watched(items: Iterable[Item], progress: Progress, seen: set[Identity]) -> 
         elif item.record_id:
             seen.update([(item.record_id, False), (item.record_id, True)])
         yield item
+
+
+def source_name(path: Path) -> str:
+    """A file's stem; packing it does not change its name."""
+    return Path(path.stem).stem if path.suffix.lower() in (".gz", ".zip") else path.stem
+
+
+def ingest_sources(store: Store, paths: Sequence[Path], encoding: str = "") -> dict[str, Tally]:
+    """Store files that each hold all that their source has now. If one is unusable, none is stored."""
+    files: dict[str, list[Path]] = {}
+    for path in dict.fromkeys(paths):
+        files.setdefault(source_name(path), []).append(path)
+    tallies = {}
+    with store.lock("files"), store.transaction() as db:
+        for source, own in files.items():
+            own_encoding = encoding or store.home.settings.source(source).encoding
+            tallies[source] = _ingest_source(db, source, own, own_encoding)
+            log.info("%s: %s", source, tallies[source])
+    return tallies
+
+
+def _ingest_source(db: Db, source: str, paths: list[Path], encoding: str) -> Tally:
+    contents = [__version__, encoding, *map(_file_digest, paths)]
+    memo = state.get(db, f"files {source}")
+    if memo and memo["contents"] == contents and memo["revision"] == _revision(db, source):
+        return Tally(**memo["tally"])
+    rejected.outdate(db, source)
+    tally = Tally()
+    seen: set[Identity] = set()
+    for path in paths:
+        own: set[Identity] = set()
+        tally += ingest_file(db, source, path, encoding, own)
+        if clash := seen & own:
+            raise ImenaError(
+                f"{path} and another file would both be source {source}, and both have a record {min(clash)[0]}. "
+                "Rename one of them."
+            )
+        seen |= own
+    # A file of authority records says nothing of the source's bibliographic ones, nor the reverse.
+    for bibliographic, count in ((False, tally.persons + tally.other), (True, tally.bibliographic)):
+        if count:
+            stored = records.live_ids(db, source, bibliographic=bibliographic)
+            missing = [record_id for record_id in stored if (record_id, bibliographic) not in seen]
+            tally.withdrawn += records.withdraw(db, source, missing, bibliographic=bibliographic)
+    again = replace(tally, added=0, changed=0, older=0, withdrawn=0, unchanged=tally.read - tally.rejected)
+    state.put(
+        db,
+        f"files {source}",
+        {"contents": contents, "revision": _revision(db, source), "tally": asdict(again)},
+    )
+    return tally
+
+
+def _revision(db: Db, source: str) -> int:
+    return figures.source_states(db)[source].revision
+
+
+def _file_digest(path: Path) -> str:
+    if not path.is_file():
+        return uuid4().hex  # a pipe can be read only once
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -13,6 +13,7 @@ from imena.settings.airflow import Airflow
 from imena.settings.catalogue import Catalogue
 from imena.settings.enrich import Enrich
 from imena.settings.link import Link
+from imena.settings.nightly import Nightly
 from imena.settings.publish import Publish
 from imena.settings.section import Section
 from imena.settings.source import Source
@@ -26,6 +27,7 @@ class Settings(Section, frozen=True):
     contact: str = ""  # an e-mail address, sent to every server that Imena asks
     sources: dict[str, Source] = {}
     link: Link = msgspec.field(default_factory=Link)
+    nightly: Nightly = msgspec.field(default_factory=Nightly)
     spark: Spark = msgspec.field(default_factory=Spark)
     enrich: Enrich = msgspec.field(default_factory=Enrich)
     catalogue: Catalogue = msgspec.field(default_factory=Catalogue)

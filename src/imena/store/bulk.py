@@ -15,12 +15,14 @@ def batched(items: Iterable[T], size: int) -> Iterator[list[T]]:
         yield batch
 
 
-def copy_in(db: Db, table: str, columns: dict[str, str], rows: Iterable[Sequence[Any]]) -> None:
+def copy_in(db: Db, table: str, columns: dict[str, str], rows: Iterable[Sequence[Any]]) -> int:
     """`columns` maps each name to its PostgreSQL type, which the binary format needs."""
-    with db.cursor() as cursor, cursor.copy(f"COPY {table} ({', '.join(columns)}) FROM STDIN BINARY") as copy:
-        copy.set_types(list(columns.values()))
-        for row in rows:
-            copy.write_row(row)
+    with db.cursor() as cursor:
+        with cursor.copy(f"COPY {table} ({', '.join(columns)}) FROM STDIN BINARY") as copy:
+            copy.set_types(list(columns.values()))
+            for row in rows:
+                copy.write_row(row)
+        return cursor.rowcount
 
 
 def copy_out(db: Db, query: str, types: Sequence[str], parameters: Any = None) -> Iterator[tuple[Any, ...]]:

@@ -8,14 +8,22 @@ from imena.store.connection import Db, one
 
 Stage = Literal["catalogue", "prepare", "link", "cluster", "merge"]
 
+_FIRST_STAGE = """
+    INSERT INTO pending SELECT CASE WHEN bibliographic THEN 'catalogue' ELSE 'prepare' END, key FROM source_record
+"""
+
 
 def add(db: Db, stage: Stage, keys: Iterable[int]) -> None:
     db.execute("INSERT INTO pending SELECT %s, unnest(%s::bigint[])", [stage, key_array(keys)])
 
 
-def add_every_person(db: Db, stage: Stage) -> None:
-    """Deleted records too: a stage may still hold something of theirs."""
-    db.execute("INSERT INTO pending SELECT %s, key FROM source_record WHERE NOT bibliographic", [stage])
+def add_every_record(db: Db) -> None:
+    """Queue each record for its first stage. Deleted ones too: a later stage may still hold something of theirs."""
+    db.execute(_FIRST_STAGE)
+
+
+def add_received(db: Db, keys: Iterable[int]) -> None:
+    db.execute(f"{_FIRST_STAGE} WHERE key = ANY(%s::bigint[])", [key_array(keys)])
 
 
 def take(db: Db, stage: Stage) -> list[int]:

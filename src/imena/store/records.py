@@ -200,7 +200,7 @@ def _insert(db: Db, rows: list[tuple[object, ...]]) -> None:
         db, "SELECT array_agg(nextval('source_record_key_seq')) FROM generate_series(1, %s)", [len(rows)]
     )
     copy_in(db, "source_record", _COLUMNS, ((key, *row) for key, row in zip(keys, rows, strict=True)))
-    _queue(db, keys)
+    pending.add_received(db, keys)
 
 
 def _replace(db: Db, rows: list[tuple[object, ...]]) -> None:
@@ -211,7 +211,7 @@ def _replace(db: Db, rows: list[tuple[object, ...]]) -> None:
         db.cursor().executemany(
             f"UPDATE source_record SET {assignments}, received_at = now() WHERE key = %s", rows
         )
-        _queue(db, keys)
+        pending.add_received(db, keys)
 
 
 def _delete(db: Db, keys: list[int]) -> None:
@@ -219,21 +219,13 @@ def _delete(db: Db, keys: list[int]) -> None:
         _archive(db, keys)
         query = "UPDATE source_record SET deleted = true, received_at = now() WHERE key = ANY(%s::bigint[])"
         db.execute(query, [key_array(keys)])
-        _queue(db, keys)
+        pending.add_received(db, keys)
 
 
 def _archive(db: Db, keys: list[int]) -> None:
     query = f"""
         INSERT INTO source_record_history ({_HISTORY})
         SELECT {_HISTORY} FROM source_record WHERE key = ANY(%s::bigint[]) AND NOT derived
-    """
-    db.execute(query, [key_array(keys)])
-
-
-def _queue(db: Db, keys: list[int]) -> None:
-    query = """
-        INSERT INTO pending SELECT CASE WHEN bibliographic THEN 'catalogue' ELSE 'prepare' END, key
-        FROM source_record WHERE key = ANY(%s::bigint[])
     """
     db.execute(query, [key_array(keys)])
 
