@@ -1,41 +1,71 @@
-"""The steps of the pipeline that use bibliographic records."""
+"""The steps of the pipeline that use bibliographic records.
 
-from __future__ import annotations
+Without such records each step ends after one small query, and imports nothing more.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
+from imena.catalogue.bibliography import HeldWork
 from imena.catalogue.evidence import Evidence
 from imena.settings import Settings
+from imena.store import pending, state, works
+from imena.store.connection import Db, Store
 
-if TYPE_CHECKING:
-    from imena.store.connection import Db, Store
+FILES = ("name-ties.csv", "union-catalogue.xml", "union-catalogue.mrc", "union-concordance.csv")
 
 
 def read_works(db: Db, settings: Settings) -> None:
-    return None
+    """Queues for preparing every person record whose works have changed."""
+    if works.exist(db) or pending.exists(db, "catalogue"):
+        from imena.pipeline.works import update
+
+        update(db, settings.catalogue)
 
 
 def gather(db: Db, keys: Sequence[int]) -> dict[int, Evidence]:
-    return {}
+    if not works.exist(db):
+        return {}
+    from imena.pipeline.works import evidence_for
+
+    return evidence_for(db, keys)
+
+
+def works_of(db: Db, keys: Sequence[int]) -> list[HeldWork]:
+    """`keys` are those of one person's source records."""
+    if not works.exist(db):
+        return []
+    from imena.pipeline.works import bibliography_of
+
+    return bibliography_of(db, keys)
 
 
 def unite_editions(store: Store) -> None:
-    return None
+    with store.lock("editions"), store.transaction() as db:
+        if not works.exist(db):
+            return
+        from imena.pipeline.editions import unite
+
+        settings = store.home.settings.catalogue
+        basis = [state.get(db, "works_revision"), works.last_change_of_persons(db)]
+        if state.changed(db, "editions_united_with", [*basis, settings.union, settings.edition_threshold]):
+            unite(db, store.home)
 
 
 def write_union_catalogue(db: Db, folder: Path, settings: Settings) -> None:
-    return None
+    # Once there have been works the files are kept current, though the last work be withdrawn.
+    if state.get(db, "works_revision"):
+        from imena.pipeline import editions
+
+        editions.write_union_catalogue(db, folder, settings)
 
 
 def write_relinked(db: Db, folder: Path, settings: Settings, sources: Sequence[str], headings: bool) -> None:
-    return None
+    """With no `sources`, for every source that has bibliographic records."""
+    from imena.pipeline import editions
 
-
-def works_of(db: Db, keys: Sequence[int]) -> list[Any]:
-    return []
+    editions.write_relinked(db, folder, settings, sources, headings)
 
 
 def counts(db: Db) -> dict[str, int]:
-    return {}
+    return works.counts(db) if works.exist(db) else {}

@@ -1,7 +1,15 @@
 """[catalogue]: bibliographic records."""
 
+from typing import Annotated
+
+from msgspec import Meta
+
 from imena.settings.section import Section
 
 
 class Catalogue(Section, frozen=True):
+    authority_source: dict[str, str] = {}  # for a source of books, the source with its authority file
+    across_sources: bool = True  # a number or an ISNI may tie a name to another source's record
+    provisional: bool = True  # a name with no authority record becomes a provisional one
     union: bool = True
+    edition_threshold: Annotated[float, Meta(gt=0, lt=1)] = 0.95

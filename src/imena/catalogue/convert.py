@@ -1,0 +1,19 @@
+"""Any stored bibliographic record as UNIMARC."""
+
+from imena.marc.convert import transform
+from imena.marc.received import Format
+from imena.marc.record import Field, Record
+
+STYLESHEET = "marc21-bibliographic-to-unimarc.xsl"
+
+
+def as_unimarc(record: Record, format: Format) -> Record:
+    return transform(record, STYLESHEET) if format == "marc21" else record
+
+
+def name_fields(record: Record, format: Format = "unimarc") -> list[Field]:
+    """The fields that name persons. A MARC21 record and its conversion give them in the same order."""
+    if format != "marc21":
+        return list(record.tagged("600", "700", "701", "702"))
+    fields = [field for tag in ("600", "100", "700") for field in record.tagged(tag)]
+    return [field for field in fields if field.indicators[:1] != "3"]
