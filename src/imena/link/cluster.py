@@ -1,0 +1,196 @@
+"""From links to persons: join the strongest first, and refuse a join that brings in a contradiction."""
+
+import heapq
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from itertools import combinations
+from typing import NamedTuple
+
+from imena.link.contradictions import Profile, Reason, caution_in, contradiction_in, is_corroborated
+from imena.link.forms import Form
+from imena.link.scoring import probability
+from imena.settings.link import Link as Settings
+
+Link = tuple[int, int, float, str]  # two keys, the match weight, the evidence
+Judgement = tuple[str, int, int]  # "same" or "different", and two keys
+
+_MOST_RIVALS = 6
+_MOST_DOUBTS = 5  # for one person; answering them brings up the next
+
+
+class Member(NamedTuple):
+    source: str
+    record_id: str
+    forms: list[Form]
+
+
+class Doubt(NamedTuple):
+    a: int
+    b: int
+    probability: float
+    usefulness: float
+    reason: str
+
+
+class Clustering(NamedTuple):
+    clusters: list[list[int]]
+    doubts: list[Doubt]
+
+
+def cluster(
+    members: Mapping[int, Member], links: Iterable[Link], judgements: Iterable[Judgement], settings: Settings
+) -> Clustering:
+    """The persons in one connected component, and the pairs of them that a librarian should see."""
+    persons = Persons(members, links, judgements, settings)
+    return Clustering(persons.clusters(), persons.doubts())
+
+
+class _Group:
+    """Records that are one person so far."""
+
+    __slots__ = ("apart", "keys", "neighbours", "profile")
+
+    def __init__(self, key: int) -> None:
+        self.keys = [key]
+        self.neighbours: dict[_Group, int] = {}  # the place of the strongest link to each
+        self.apart: set[_Group] = set()  # judged different
+        self.profile: Profile | None = None  # made when first needed
+
+
+class Persons:
+    """Nothing here depends on the keys or on the order of the input: ties go by source and record id."""
+
+    def __init__(
+        self,
+        members: Mapping[int, Member],
+        links: Iterable[Link],
+        judgements: Iterable[Judgement],
+        settings: Settings,
+    ) -> None:
+        self._members = members
+        self._same_weight = settings.same_weight
+        self._margin = math.log2(settings.rival_odds)
+        self._rank = rank = {key: n for n, key in enumerate(sorted(members, key=lambda k: members[k][:2]))}
+        ordered = (link if rank[link[0]] < rank[link[1]] else (link[1], link[0], *link[2:]) for link in links)
+        self._links = sorted(ordered, key=lambda link: (-link[2], rank[link[0]], rank[link[1]]))
+        self._group = {key: _Group(key) for key in rank}
+        for place, (a, b, _, _) in enumerate(self._links):
+            self._group[a].neighbours[self._group[b]] = self._group[b].neighbours[self._group[a]] = place
+        self._obey(judgements)
+        self._join_by_links()
+
+    def clusters(self) -> list[list[int]]:
+        return [
+            sorted(group.keys, key=self._rank.__getitem__) for group in dict.fromkeys(self._group.values())
+        ]
+
+    def doubts(self) -> list[Doubt]:
+        doubts = []
+        asked: Counter[_Group] = Counter()
+        for place, (a, b, weight, evidence) in enumerate(self._links):
+            one, other = self._group[a], self._group[b]
+            if one.neighbours.get(other) != place or other in one.apart:
+                continue
+            conflict = self._contradiction(one, other)
+            if conflict and weight < self._same_weight and not contradiction_in(evidence):
+                continue  # their other records have settled it
+            if min(asked[one], asked[other]) >= _MOST_DOUBTS:
+                continue
+            asked.update((one, other))
+            reason = self.reason(a, b)
+            chance = probability(weight)
+            if conflict or reason is Reason.RIVALS:
+                chance = min(chance, 0.2 if conflict else 0.5)
+            usefulness = chance * math.sqrt(len(one.keys) * len(other.keys))
+            doubts.append(Doubt(a, b, round(chance, 4), round(usefulness, 4), reason.value))
+        return doubts
+
+    def reason(self, a: int, b: int) -> Reason:
+        """Why the persons of two records are not one."""
+        one, other = self._group[a], self._group[b]
+        if other not in one.neighbours:
+            return self._contradiction(one, other) or Reason.WEAK
+        _, _, weight, evidence = self._links[one.neighbours[other]]
+        refusal = self._contradiction(one, other) or contradiction_in(evidence) or caution_in(evidence)
+        rivalled = weight >= self._same_weight or self._has_rivals(one, other, weight)
+        return refusal or (Reason.RIVALS if rivalled else Reason.WEAK)
+
+    def _obey(self, judgements: Iterable[Judgement]) -> None:
+        for verdict, a, b in judgements:
+            one, other = self._group[a], self._group[b]
+            if one is other:
+                continue
+            if verdict == "same":
+                self._join(one, other)
+            else:
+                one.apart.add(other)
+                other.apart.add(one)
+
+    def _join_by_links(self) -> None:
+        for a, b, weight, evidence in self._links:
+            if weight < self._same_weight:
+                break
+            one, other = self._group[a], self._group[b]
+            if one is other or contradiction_in(evidence) or caution_in(evidence):
+                continue
+            if not self._contradiction(one, other) and not self._has_rivals(one, other, weight):
+                self._join(one, other)
+
+    def _has_rivals(self, one: _Group, other: _Group, weight: float) -> bool:
+        return self._is_torn(one, other, weight) or self._is_torn(other, one, weight)
+
+    def _is_torn(self, group: _Group, suitor: _Group, weight: float) -> bool:
+        """Whether a group fits two incompatible persons nearly as well as it fits its suitor."""
+        if len(group.neighbours) < 2:
+            return False
+        # A person whom many libraries hold is the likelier owner of one more record.
+        least = weight + math.log2(len(suitor.keys)) - self._margin
+        close = [
+            (place, rival)
+            for rival, place in group.neighbours.items()
+            if rival is not suitor and self._links[place][2] + math.log2(len(rival.keys)) >= least
+        ]
+        rivals = [
+            rival
+            for _, rival in heapq.nsmallest(_MOST_RIVALS, close)
+            if not self._contradiction(group, rival)
+        ]
+        return any(self._contradiction(suitor, rival) for rival in rivals) or any(
+            self._contradiction(*pair) not in (None, Reason.JUDGED) for pair in combinations(rivals, 2)
+        )
+
+    def _contradiction(self, one: _Group, other: _Group) -> Reason | None:
+        if other in one.apart:
+            return Reason.JUDGED
+        corroborated = False
+        if other in one.neighbours:
+            _, _, weight, evidence = self._links[one.neighbours[other]]
+            if len(one.keys) == len(other.keys) == 1:
+                return contradiction_in(evidence)
+            corroborated = weight >= self._same_weight and is_corroborated(evidence)
+        return self._profile(one).contradiction(self._profile(other), corroborated=corroborated)
+
+    def _profile(self, group: _Group) -> Profile:
+        if group.profile is None:
+            group.profile = Profile(self._members[key].forms for key in group.keys)
+        return group.profile
+
+    def _join(self, one: _Group, other: _Group) -> None:
+        kept, gone = (one, other) if len(one.keys) >= len(other.keys) else (other, one)
+        kept.keys += gone.keys
+        for key in gone.keys:
+            self._group[key] = kept
+            if kept.profile:
+                kept.profile.add(self._members[key].forms)
+        for neighbour, place in gone.neighbours.items():
+            del neighbour.neighbours[gone]
+            if neighbour is not kept:
+                kept.neighbours[neighbour] = neighbour.neighbours[kept] = min(
+                    place, kept.neighbours.get(neighbour, place)
+                )
+        for group in gone.apart:
+            group.apart.discard(gone)
+            if group is not kept:
+                group.apart.add(kept)
+                kept.apart.add(group)

@@ -1,0 +1,182 @@
+"""What keeps records apart whatever their weight."""
+
+from collections.abc import Callable, Collection, Iterable
+from enum import StrEnum
+from functools import cache
+from typing import TypeVar
+
+from imena.link.compare import forename_fit
+from imena.link.evidence import read_evidence
+from imena.link.forms import Facts, Form, Span
+from imena.link.levels import NEAR_YEARS, YOUNGEST_PUBLISHED
+from imena.names.forename_keys import Forename
+
+T = TypeVar("T")
+
+
+class Reason(StrEnum):
+    """Why two records were left apart."""
+
+    WEAK = "the evidence is not strong enough"
+    RIVALS = "a record fits two different persons"
+    INITIALS = "initials alone are not enough"
+    UNDIFFERENTIATED = "a heading stands for several persons"
+    JUDGED = "a librarian judged them different"
+    DATES = "the dates differ"
+    FORENAMES = "the forenames differ"
+    PATRONYMICS = "the patronymics or middle names differ"
+    SURNAMES = "the surnames differ"
+    NUMERATION = "the numerations differ"
+    SEX = "the sexes differ"
+    IDENTIFIERS = "the identifiers differ"
+    WORKS = "one published before the other could have"
+
+
+_BOTH_DATES = ("both_same", "both_close")
+_SHARED = ("shared", "shared_verified")
+_SHORT_FORENAMES = ("none", "one_sided", "initials", "initial", "translated_initial")
+_OTHER_FORENAMES = ("other_initial", "different")
+
+
+@cache
+def contradiction_in(letters: str) -> Reason | None:
+    """What in a link's own evidence says that the two are different persons."""
+    found = read_evidence(letters)
+    vouched = found.identifiers in _SHARED
+    checks = (
+        (Reason.DATES, found.dates == "impossible" or (found.dates == "different" and not vouched)),
+        (Reason.NUMERATION, found.numeration == "different"),
+        (Reason.SEX, found.sex == "different"),
+        (Reason.WORKS, found.works == "before_birth" and not vouched),
+        (Reason.FORENAMES, found.given in _OTHER_FORENAMES and not (vouched and found.dates in _BOTH_DATES)),
+        (Reason.PATRONYMICS, found.middle == "other_patronymic"),
+        (Reason.PATRONYMICS, found.middle in _OTHER_FORENAMES and not is_corroborated(letters)),
+        (Reason.IDENTIFIERS, found.identifiers == "different_verified"),
+        (
+            Reason.IDENTIFIERS,
+            found.identifiers == "different" and found.dates not in (*_BOTH_DATES, "one_same"),
+        ),
+    )
+    return next((reason for reason, holds in checks if holds), None)
+
+
+@cache
+def caution_in(letters: str) -> Reason | None:
+    """Why a link may not join records unaided, though nothing contradicts it."""
+    found = read_evidence(letters)
+    vouched = found.identifiers in _SHARED
+    supported = (
+        vouched or found.dates in (*_BOTH_DATES, "one_same") or found.works in ("isbn", "title", "coauthor")
+    )
+    if found.caution == "undifferentiated":
+        return Reason.UNDIFFERENTIATED
+    if found.caution == "from_works" and found.given in _SHORT_FORENAMES and not supported:
+        return Reason.INITIALS
+    if found.surname in ("different", "incomparable") and not vouched:
+        return Reason.SURNAMES
+    return None
+
+
+@cache
+def is_corroborated(letters: str) -> bool:
+    """Both dates or an identifier agree, which outweighs a stray middle name."""
+    found = read_evidence(letters)
+    return found.dates in _BOTH_DATES or found.identifiers in _SHARED
+
+
+class Profile:
+    """The distinct things that some records say of their person.
+
+    Two profiles contradict each other on a point when both speak to it and none of their statements agree,
+    so one faulty record among many does not bar the door.
+    """
+
+    __slots__ = ("facts", "given", "middle", "numerations")
+
+    def __init__(self, records: Iterable[list[Form]]) -> None:
+        self.facts: set[Facts] = set()
+        self.given: set[Forename] = set()
+        self.middle: set[Forename] = set()
+        self.numerations: set[str] = set()
+        for forms in records:
+            self.add(forms)
+
+    def add(self, forms: list[Form]) -> None:
+        self.facts.add(forms[0].facts)
+        for form in forms:
+            if form.numeration:
+                self.numerations.add(form.numeration)
+            if form.tongue[:2] in ("ba", "ca"):  # other scripts' keys say too little
+                if form.given:
+                    self.given.add(form.given)
+                if form.middle:
+                    self.middle.add(form.middle)
+
+    def contradiction(self, other: "Profile", *, corroborated: bool) -> Reason | None:
+        if _dates_differ(self.facts, other.facts):
+            return Reason.DATES
+        if _disjoint(self.numerations, other.numerations):
+            return Reason.NUMERATION
+        if _disjoint(*({facts.sex for facts in side.facts} - {""} for side in (self, other))):
+            return Reason.SEX
+        if _published_too_early(self.facts, other.facts) or _published_too_early(other.facts, self.facts):
+            return Reason.WORKS
+        if _identifiers_differ(self.facts, other.facts, only_verified=corroborated):
+            return Reason.IDENTIFIERS
+        if corroborated:
+            return None
+        if _forenames_differ(self.given, other.given):
+            return Reason.FORENAMES
+        return Reason.PATRONYMICS if _forenames_differ(self.middle, other.middle) else None
+
+
+def _disjoint(some: set[str], others: set[str]) -> bool:
+    return bool(some and others) and some.isdisjoint(others)
+
+
+def _none_agree(some: Collection[T], others: Collection[T], agree: Callable[[T, T], object]) -> bool:
+    return bool(some and others) and not any(agree(one, other) for one in some for other in others)
+
+
+def _forenames_differ(some: set[Forename], others: set[Forename]) -> bool:
+    """An initial counts only where no record spells the name out."""
+    return _none_agree(
+        *([name for name in side if name.sounds] or list(side) for side in (some, others)), forename_fit
+    )
+
+
+def _dates_differ(some: set[Facts], others: set[Facts]) -> bool:
+    dated = (
+        [facts for facts in side if facts.born] or [f for f in side if f.window] for side in (some, others)
+    )
+    return _none_agree(*dated, _dates_agree)
+
+
+def _dates_agree(a: Facts, b: Facts) -> bool:
+    slack = NEAR_YEARS + max(a.slack, b.slack)
+    if _within(a.window, b.window, slack) and _within(a.died, b.died, slack):
+        return True
+    return bool(a.died and a.died == b.died) or bool(
+        a.born and a.born == b.born and _within(a.died, b.died, 10)
+    )
+
+
+def _within(a: Span | None, b: Span | None, years: int) -> bool:
+    return not (a and b) or (a[0] <= b[1] + years and b[0] <= a[1] + years)
+
+
+def _published_too_early(authors: set[Facts], others: set[Facts]) -> bool:
+    published = [facts.first_published for facts in authors if facts.first_published is not None]
+    births = [facts.window[0] - facts.slack for facts in others if facts.window]
+    return bool(published and births) and min(published) < min(births) + YOUNGEST_PUBLISHED
+
+
+def _identifiers_differ(some: set[Facts], others: set[Facts], *, only_verified: bool) -> bool:
+    numbers = [
+        {number for facts in side for number in (facts.verified if only_verified else facts.identifiers)}
+        for side in (some, others)
+    ]
+    if not _disjoint(*numbers):
+        return False
+    schemes = [{number.partition(":")[0] for number in side} for side in numbers]
+    return not schemes[0].isdisjoint(schemes[1])
