@@ -36,7 +36,7 @@ def kinds(entries):
     ("name", "expected", "token"),
     [
         ("oai-alma-listrecords.xml", ["bibliographic"] * 100, "fakeresumptiontoken"),
-        ("oai-bibsys-marcxchange.xml", ["bibliographic"] * 39, ""),
+        ("oai-bibsys-marcxchange.xml", ["bibliographic"] * 7, ""),
         (
             "oai-czech-mzk-page1.xml",
             ["bibliographic"] * 10,

@@ -55,7 +55,7 @@ def source() -> None:
 @click.option("--pool", help="Airflow: a pool shared by libraries on one server.")
 @click.option("--allow-push", is_flag=True, default=None, help="Koha: let `imena push` write to it.")
 @click.pass_obj
-def add(home: Home, name: str, kind: str, url: str, **options: Any) -> None:
+def add(home: Home, /, name: str, kind: str, url: str, **options: Any) -> None:
     """Add a library to imena.toml, creating the home if needed."""
     from imena.harvest.register import add_source
 

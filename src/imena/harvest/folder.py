@@ -29,6 +29,8 @@ _NOT_RECORDS = re.compile(
     r"|(~|\.(part|partial|filepart|tmp|crdownload|md|pdf|log|md5|sha1|sha256))$",
     re.IGNORECASE,
 )
+_COLLECTION = re.compile(rb"\A\W*(<[?!][^>]*>\s*)*<(\w+:)?collection[\s>]")
+_GLIMPSE = 4096
 
 
 def location(url: str, base: Path) -> Path:
@@ -65,6 +67,14 @@ def list_files(root: Path) -> dict[str, Path]:
 
 def _label(name: str) -> str:
     return os.fsencode(name).decode(errors="backslashreplace")
+
+
+def _breaks_off(path: Path) -> bool:
+    """An XML collection cut between two records has nothing in it to reject."""
+    with path.open("rb") as file:
+        start = file.read(_GLIMPSE)
+        file.seek(max(0, path.stat().st_size - _GLIMPSE))
+        return bool(_COLLECTION.search(start)) and b"collection" not in file.read().rpartition(b"record>")[2]
 
 
 def check(root: Path, source: Source) -> Iterator[str]:
@@ -131,7 +141,7 @@ class FolderHarvest:
             tally = self._ingest(db, self._name, path, encoding, held)
             if path.stat().st_mtime_ns != status.st_mtime_ns:
                 raise ImenaError(f"{path} is still being written")
-            damaged = harvests.hides_records(db, self._name, path.name, tally.read)
+            damaged = _breaks_off(path) or harvests.hides_records(db, self._name, path.name, tally.read)
             harvests.put_file(db, self._name, label, DroppedFile(stamp, digest, damaged, False), held)
         return tally
 

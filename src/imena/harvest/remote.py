@@ -9,7 +9,7 @@ from imena.errors import ImenaError
 from imena.harvest.losses import Checkpoint, LossError, withdraw_within_limit
 from imena.harvest.protocol import Entry, Harvester, Run
 from imena.harvest.window import Window
-from imena.marc.received import Received, Rejected
+from imena.marc.received import Fault, Received, Rejected
 from imena.progress import Progress
 from imena.settings.source import Source
 from imena.store import harvests, records
@@ -161,6 +161,7 @@ def _version(entry: Entry) -> str:
 def _store_page(db: Db, name: str, entries: list[Entry], trust_server: bool) -> Tally:
     """With `trust_server`, as in a full harvest, an earlier datestamp is no reason to pass a record over."""
     known = harvests.remotes(db, name, [entry.remote_id for entry in entries])
+    _keep_twins_apart(db, name, entries, known)
     tally = Tally()
     readable: list[Received] = []
     broken: list[tuple[str, Rejected]] = []
@@ -189,6 +190,28 @@ def _store_page(db: Db, name: str, entries: list[Entry], trust_server: bool) -> 
     for origin, rejected in broken:
         tally += records.save(db, name, [rejected], origin=origin)
     return tally
+
+
+def _keep_twins_apart(db: Db, name: str, entries: list[Entry], known: dict[str, Remote]) -> None:
+    """Two live records with one 001 must not overwrite each other, so the later one gets a made id."""
+    readable = [(entry.remote_id, entry.item) for entry in entries if isinstance(entry.item, Received)]
+    holders = harvests.holders(db, name, [item.record_id for _, item in readable])
+    deleted = {entry.remote_id for entry in entries if entry.item is None}
+    for remote_id, item in readable:
+        series, own_part = _split(remote_id)
+        made_id = f"{item.record_id}~{own_part}"
+        had_id = known[remote_id].record_id if remote_id in known else None
+        # When a server renames its whole series of identifiers, the records are still the same ones.
+        rivals = {each for each in holders.get(_identity(item), ()) if _split(each)[0] == series}
+        if had_id == made_id or rivals - deleted - {remote_id}:
+            item.faults += (Fault("repeated-id", "001", item.record_id),)
+            item.record_id = made_id
+        holders.setdefault(_identity(item), []).append(remote_id)
+
+
+def _split(remote_id: str) -> tuple[str, str]:
+    series, _, own_part = remote_id.replace("/", ":").rpartition(":")
+    return series, own_part
 
 
 def _identity(item: Received) -> Identity:

@@ -91,14 +91,17 @@ def remotes(db: Db, source: str, remote_ids: Collection[str]) -> dict[str, Remot
     return {row[0]: Remote(*row) for row in db.execute(query, [list(remote_ids), source])}
 
 
-def holders(db: Db, source: str, record_ids: Collection[str]) -> dict[Identity, str]:
-    """The remote id of the live record that has each of these ids."""
+def holders(db: Db, source: str, record_ids: Collection[str]) -> dict[Identity, list[str]]:
+    """The remote ids of the live records that have each of these ids."""
     query = """
         SELECT r.* FROM unnest(%s::text[]) wanted, LATERAL (
             SELECT record_id, bibliographic, remote_id FROM remote_record
             WHERE source = %s AND record_id = wanted AND NOT gone OFFSET 0) r
     """
-    return {row[:2]: row[2] for row in db.execute(query, [list(record_ids), source])}
+    found: dict[Identity, list[str]] = {}
+    for record_id, bibliographic, remote_id in db.execute(query, [list(record_ids), source]):
+        found.setdefault((record_id, bibliographic), []).append(remote_id)
+    return found
 
 
 def put_remotes(db: Db, source: str, rows: Collection[Remote]) -> None:
