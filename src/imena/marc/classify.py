@@ -11,9 +11,22 @@ _BIBLIOGRAPHIC_100 = re.compile(r"[\d |]{8}[a-lu][\d |?.u]{8}")
 _CODED_100 = re.compile(r"[\d |]{8}|\d{6}")
 _BIBLIOGRAPHIC_LEADER = re.compile(r".{6}[a-gi-mr][acims]")
 
-_BIBLIOGRAPHIC_TAGS = frozenset(
-    ["011", "105", "110", "181", "182", "183", "205", "210", "214", "215", "225", "327", "328", "454", "461", "463", "464", "600", "601", "606", "607", "610", "701", "702", "995"]
-)
+_BIBLIOGRAPHIC_TAGS = {
+    "011",
+    "105",
+    "110",
+    "181",
+    "182",
+    "183",
+    "205",
+    "210",
+    "214",
+    "215",
+    "225",
+    "327",
+    "328",
+}
+_BIBLIOGRAPHIC_TAGS |= {"454", "461", "463", "464", "600", "601", "606", "607", "610", "701", "702", "995"}
 _AUTHORITY_TAGS = frozenset(["103", "104", "120", "152", "340", "400", "640", "810", "815"])
 _MARC21_HOLDINGS_TAGS = frozenset(("004", "852"))
 
@@ -99,8 +112,8 @@ def _marc21_kind(record: Record, first: dict[str, Field]) -> Kind:
         return "bibliographic"
     name = first.get("100")
     if name is not None:
-        is_family, is_work_or_subject = name.indicators[0] == "3", bool(name.values("tvxyz"))
-        return "other" if is_family or is_work_or_subject else _person(record, "marc21", [name], "a")
+        is_family, is_work = name.indicators[0] == "3", bool(name.first("t"))
+        return "other" if is_family or is_work else _person(record, "marc21", [name], "a")
     if headings or not _MARC21_HOLDINGS_TAGS.isdisjoint(first):
         return "other"
     return _person(record, "marc21", [], "")

@@ -2,8 +2,8 @@
 
 import threading
 from collections import Counter
+from typing import Literal
 
-import msgspec
 from lxml import etree
 
 from imena.marc.received import Format, Received
@@ -14,6 +14,9 @@ from imena.marc.write import marcxml
 from imena.resources import XSLT
 
 AUTHORITY_STYLESHEET = "marc21-authority-to-unimarc.xsl"
+
+# Into a standard UNIMARC field; into field 886; or left behind, as local 9XX fields are.
+Outcome = Literal["carried", "886", "left"]
 
 
 class _Stylesheets(threading.local):
@@ -72,32 +75,23 @@ def _with_utf8_at(start: int, general: Field) -> Field:
     return Field(general.tag, general.indicators, subfields)
 
 
-class Losses(msgspec.Struct):
-    """Subfields by what became of them, each counted under its place, such as "670$u"."""
+def conversion_losses(marc21: Record, unimarc: Record | None = None) -> Counter[tuple[str, Outcome]]:
+    """Subfields counted by their place, such as "670$u", and by what became of them.
 
-    carried: Counter[str] = msgspec.field(default_factory=Counter)  # into standard UNIMARC fields
-    in_886: Counter[str] = msgspec.field(default_factory=Counter)
-    left: Counter[str] = msgspec.field(default_factory=Counter)  # those of local 9XX fields
-
-    def add(self, other: "Losses") -> None:
-        self.carried.update(other.carried)
-        self.in_886.update(other.in_886)
-        self.left.update(other.left)
-
-    @property
-    def share_carried(self) -> float:
-        """Local fields aside, and not counting what rides in 886."""
-        total = self.carried.total() + self.in_886.total()
-        return self.carried.total() / total if total else 1.0
-
-
-def conversion_losses(marc21: Record, unimarc: Record | None = None) -> Losses:
-    """Read from the 886 fields that the stylesheet wrote. Pass `unimarc` if it is at hand, to save the run."""
-    losses = Losses()
-    for rider in (unimarc or to_unimarc(marc21, "marc21")).tagged("886"):
-        tag = rider.first("a")
-        losses.in_886.update(f"{tag}${part[:1]}" for part in rider.first("b").split("$")[1:])
-    places = [f"{source.tag}${code}" for source in marc21.fields for code, _ in source.subfields]
-    losses.left.update(place for place in places if place[0] == "9")
-    losses.carried = Counter(place for place in places if place[0] != "9") - losses.in_886
-    return losses
+    This is read from the 886 fields that the stylesheet wrote. Pass `unimarc` if it is at hand, to save a run.
+    """
+    riding = Counter(
+        f"{rider.first('a')}${part[:1]}"
+        for rider in (unimarc or to_unimarc(marc21, "marc21")).tagged("886")
+        for part in rider.first("b").split("$")[1:]
+    )
+    counts: Counter[tuple[str, Outcome]] = Counter()
+    for field in marc21.fields:
+        for code, _ in field.subfields:
+            place = f"{field.tag}${code}"
+            if riding[place]:
+                riding[place] -= 1
+                counts[place, "886"] += 1
+            else:
+                counts[place, "left" if place[0] == "9" else "carried"] += 1
+    return counts

@@ -16,7 +16,8 @@ from imena.errors import ImenaError
 from imena.marc.charsets import UTF8, Decoder, canonical, label
 from imena.marc.classify import IntermarcError
 from imena.marc.containers import Member, Unpacker, whole
-from imena.marc.receive import broken_xml, fingerprint, parse, receive_bytes, receive_element
+from imena.marc.ids import DistinctIds
+from imena.marc.receive import broken_xml, parse, receive_bytes, receive_element
 from imena.marc.received import BrokenRecordError, Fault, Item, Received, Rejected, Withdrawn
 from imena.marc.safe_xml import BadXmlError, Element, parse_xml
 from imena.marc.sniff import syntax_of
@@ -58,7 +59,7 @@ def read_element(element: Element, position: int) -> Received | Rejected:
 def _read(stream: IO[bytes], name: str, encoding: str) -> Iterator[Item]:
     size = stream.seek(0, io.SEEK_END)
     stream.seek(0)
-    ids = _Ids()
+    ids = DistinctIds()
     remarks: Counter[str] = Counter()
     position = 0
     try:
@@ -160,36 +161,3 @@ def _remarks(item: Received) -> Iterator[str]:
         yield "the text has U+FFFD where an earlier program lost a letter"
     if "repeated-id" in codes:
         yield "the 001 repeats an earlier record's, so an id was made"
-
-
-class _Ids:
-    """The ids met so far in one file. The first record to use an id keeps it."""
-
-    def __init__(self) -> None:
-        self._authorities: dict[str, int] = {}  # the hash of the record that has each
-        self._bibliographic: dict[str, int] = {}
-        self._copies: Counter[str] = Counter()
-
-    def make_distinct(self, item: Item) -> Item:
-        if not isinstance(item, Received):
-            return item
-        taken = self._bibliographic if item.kind == "bibliographic" else self._authorities
-        content = hash(item.raw)
-        if item.record_id in taken:
-            given = item.record_id
-            has_own_id = bool(item.record.control("001").strip())
-            made = f"{given}~{fingerprint(item.record)}" if has_own_id else given
-            if has_own_id and content in (taken[given], taken.get(made)):
-                return Rejected(item.raw, item.position, f"an exact repeat of an earlier record {given}")
-            item.record_id = self._numbered(made, taken)
-            if has_own_id:
-                item.faults += (Fault("repeated-id", "001", given),)
-        taken[item.record_id] = content
-        return item
-
-    def _numbered(self, made: str, taken: dict[str, int]) -> str:
-        candidate = made
-        while candidate in taken:
-            self._copies[made] += 1
-            candidate = f"{made}~{self._copies[made] + 1}"
-        return candidate

@@ -1,16 +1,15 @@
 """Turn one record's bytes or XML element into an item: parsed, mended, classified and named."""
 
-import hashlib
 import re
 
-import msgspec
 from lxml import etree
 
 from imena.errors import ImenaError
 from imena.marc.charsets import UTF8, Decoder, decode, label
 from imena.marc.classify import IntermarcError, classify, is_deleted
+from imena.marc.ids import made_id
 from imena.marc.received import BrokenRecordError, Fault, Format, Item, Received, Rejected, Withdrawn
-from imena.marc.record import Field, Record
+from imena.marc.record import Record
 from imena.marc.repair import repair
 from imena.marc.safe_xml import BadXmlError, Element, local_name, parse_fragment, parse_xml, text_of
 from imena.marc.syntax import dublin_core, irbis, iso2709, marcjson, marcxml, mnemonic
@@ -155,16 +154,6 @@ def version_of(timestamp: str) -> str:
     """A 005 or an OAI-PMH datestamp as YYYYMMDDHHMMSS; empty when it is no date."""
     digits = _NOT_DIGITS.sub("", timestamp)
     return digits[:14].ljust(14, "0") if _VERSION.match(digits) else ""
-
-
-def made_id(record: Record) -> str:
-    return f"auto-{fingerprint(record)}"
-
-
-def fingerprint(record: Record) -> str:
-    """The same in every syntax and character set, and wherever the record stands in its file."""
-    content: list[Field] = [field for field in record.fields if field.tag != "005"]
-    return hashlib.sha256(msgspec.json.encode(content)).hexdigest()[:12]
 
 
 def _check_declared_encoding(received: Received) -> None:

@@ -1,13 +1,16 @@
 """Mend what exports commonly get wrong, whatever the syntax, and note each repair for the library."""
 
 import re
+import string
 import unicodedata
 
 from imena.marc.received import BrokenRecordError, Fault
 from imena.marc.record import Field, Record
 
-_DIGITS_AND_LETTERS = "0123456789abcdefghijklmnopqrstuvwxyz"
+_DIGITS_AND_LETTERS = string.digits + string.ascii_lowercase
 _CODES = frozenset(_DIGITS_AND_LETTERS)
+_CAPITALS = frozenset(string.ascii_uppercase)
+_SIGNS = frozenset(string.punctuation) - {"@", "|"}  # those that the MARCXML schema allows
 _INDICATORS = frozenset(a + b for a in " |" + _DIGITS_AND_LETTERS for b in " |" + _DIGITS_AND_LETTERS)
 _TAGS = frozenset(f"{number:03}" for number in range(1000))
 _BLANKS = str.maketrans("#-_\\^\xa0", "      ")
@@ -46,18 +49,20 @@ def repair(record: Record, faults: list[Fault]) -> Record:
     for field in record.fields:
         if field.tag not in _TAGS:
             _repair_tag(field)
-        if not field.subfields:
-            if field.tag >= "010":
-                has_empty_field |= not _move_text_to_subfield(field, faults)
-            elif field.tag == "008":
-                field.data = field.data.translate(_BLANKS)
-            texts.append(field.data)
         if field.indicators not in _INDICATORS:
             _repair_indicators(field, faults)
-        for code, value in field.subfields:
+        for code, _ in field.subfields:
             if code not in _CODES:
                 _repair_codes(field, faults)
+                break
+        for _, value in field.subfields:
             texts.append(value)
+        if not field.subfields:
+            if field.tag == "008":
+                field.data = field.data.translate(_BLANKS)
+            texts.append(field.data)
+            if field.tag >= "010":
+                has_empty_field |= not _move_text_to_subfield(field, faults)
         if field.tag == "100" or field.tag in _CODED_DATES:
             _repair_coded_blanks(field)
     if has_empty_field:
@@ -109,16 +114,20 @@ def _repair_indicators(field: Field, faults: list[Fault]) -> None:
 
 
 def _repair_codes(field: Field, faults: list[Fault]) -> None:
-    for at, (code, value) in enumerate(field.subfields):
-        # Local fields use capitals and signs as codes of their own.
-        is_local = "9" in field.tag or not field.tag.isdigit()
-        if code in _CODES or (len(code) == 1 and "!" <= code <= "~" and (is_local or not code.isalpha())):
-            continue
-        latin = latin_code(code.strip())
-        if latin not in _CODES or len(code.strip()) != 1:
+    # Local fields use capitals, signs and (in MarcXchange) whole words as codes of their own.
+    is_local = "9" in field.tag or not field.tag.isdigit()
+    mended = []
+    for code, value in field.subfields:
+        if code in _CODES or code in _SIGNS or (is_local and code in _CAPITALS):
+            mended.append((code, value))
+        elif len(code.strip()) == 1 and (latin := latin_code(code.strip())) in _CODES:
+            faults.append(Fault("subfield-code", field.tag, f"${code}", f"${latin}"))
+            mended.append((latin, value))
+        elif is_local:
+            mended.append(("9", f"{code} {value}".strip()))
+        elif value.strip() or code.strip():
             raise BrokenRecordError(f"field {field.tag} has {code[:20]!r} for a subfield code")
-        faults.append(Fault("subfield-code", field.tag, f"${code}", f"${latin}"))
-        field.subfields[at] = (latin, value)
+    field.subfields = mended
 
 
 def _repair_coded_blanks(field: Field) -> None:

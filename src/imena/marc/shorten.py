@@ -10,7 +10,7 @@ _FIELD_OVERHEAD = 13  # its directory entry and its terminator
 _RECORD_OVERHEAD = 26
 _NOTE_ROOM = 200
 # Tags by their beginnings, in the order in which they are given up. Any other field goes after these.
-_UNIMARC_AUTHORITY_ORDER = ("886", "9", "83", "81", "856", "3", "6", "5", "4", "7", "801", "03", "0")
+_UNIMARC_AUTHORITY_ORDER = ("990", "886", "9", "83", "81", "856", "3", "6", "5", "4", "7", "801", "03", "0")
 _OTHER_ORDER = ("886", "9", "8", "3", "5", "4", "6", "7", "0")
 
 

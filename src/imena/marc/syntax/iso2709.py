@@ -48,6 +48,8 @@ def parse(raw: bytes, text: str, encoding: str, faults: list[Fault]) -> Record:
             raise BrokenRecordError("the record is cut off before its end")
         bodies.append(last)
     tags, starts = zip(*_ENTRY.findall(directory), strict=True)
+    if len(bodies) > len(tags):  # some systems end the last field twice
+        bodies = [body for body in bodies if body]
     if len(bodies) != len(tags) or list(starts) != sorted(starts):
         bodies = _bodies_by_directory(raw, directory, encoding)
     if leader[:5] != f"{len(raw):05}" and leader.strip():
@@ -73,15 +75,15 @@ def _bodies_by_directory(raw: bytes, directory: str, encoding: str) -> list[str]
         follows_a_field = int(start) == 0 or data[int(start) - 1 : int(start)] == b"\x1e"
         if not follows_a_field or len(body) != int(length) or not body.endswith(b"\x1e"):
             raise BrokenRecordError(f"field {tag} is cut off, or is not where the directory says")
-        bodies.append(decode(body[:-1], encoding))
+        bodies.append(decode(body.rstrip(b"\x1e"), encoding))
     return bodies
 
 
 def _irregular_field(tag: str, body: str, faults: list[Fault]) -> Field:
     before = body.partition("\x1f")[0]
     subfields = _SUBFIELD.findall(body)
-    if len(before) <= 2:
-        return Field(tag, before, subfields)
+    if not before[2:].strip(" #\\"):
+        return Field(tag, before[:2], subfields)
     indicators, text = (before[:2], before[2:]) if not before[:2].strip(" #0123456789") else ("  ", before)
     faults.append(Fault("text-outside-subfields", tag, text, f"$a{text}"))
     return Field(tag, indicators, [("a", text), *subfields])

@@ -6,6 +6,7 @@ A record is parsed without the file's DOCTYPE, so no entity can ever be resolved
 import logging
 import re
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from imena.errors import ImenaError
 from imena.marc.limits import check_record_size
@@ -14,14 +15,15 @@ from imena.marc.safe_xml import BadXmlError, Element, local_name, parse_fragment
 log = logging.getLogger("imena")
 
 _PREFIX = rb"(?:[\w.-]{1,40}:)?"
-# Comments and CDATA are matched only to be passed over.
-_RECORD_START = re.compile(
-    rb"<(?:(" + _PREFIX + rb"record[\s>/])|!--.*?(?:-->|\Z)|!\[CDATA\[.*?(?:\]\]>|\Z))", re.DOTALL | re.I
+# Comments and CDATA are matched only to be passed over. A tag cut off by the end of a block is left for later.
+_RECORD_TAG = re.compile(
+    rb"<(?:(?P<end>/" + _PREFIX + rb"[Rr]ecord\s*>)|(?P<start>" + _PREFIX + rb"[Rr]ecord(?:[\s/][^<>]*)?>)"
+    rb"|!--.*?(?:-->|\Z)|!\[CDATA\[.*?(?:\]\]>|\Z))",
+    re.DOTALL,
 )
-_LAST_RECORD_END = re.compile(
-    rb".*(?:</" + _PREFIX + rb"record\s*>|<" + _PREFIX + rb"record[^<>]*/>)", re.S | re.I
-)
-_PAST_THE_ENVELOPE = re.compile(rb"\stag\s*=|leader>|</" + _PREFIX + rb"record\s*>|\A<[^<>]*/>", re.I)
+_PAST_THE_ENVELOPE = re.compile(rb"\stag\s*=|leader>|</" + _PREFIX + rb"record\s*>")
+_COLLECTION = re.compile(rb"<" + _PREFIX + rb"collection[\s>]")
+_COMMENT = re.compile(rb"<!--.*?(?:-->|\Z)", re.DOTALL)
 _FIELD = re.compile(rb"<" + _PREFIX + rb"(?:data|control)field\s")
 _NAMESPACE = re.compile(rb"""\sxmlns:([A-Za-z_][\w.-]*)\s*=\s*["']([\w:/.#?=%~+-]+)["']""")
 _DECLARATION = re.compile(r"<\?xml\s[^<>]*\?>")
@@ -44,46 +46,65 @@ class XmlFile:
 
     def pieces(self) -> Iterator[bytes]:
         parts = self._parts()
-        prologue = next(parts)
-        self._note_namespaces(prologue)
-        after = None
-        for part in parts:
-            whole = _LAST_RECORD_END.match(part)
-            after = part[whole.end() :] if whole else b""
-            yield whole[0] if whole else part
-            if len(after) > 20:
-                self._note_namespaces(after)
-                if _FIELD.search(after) and b"<!--" not in after:
-                    yield after.strip()  # a record that has lost its start tag
-        if after is None:
+        prologue, _ = next(parts)
+        last = b""
+        count = 0
+        for last, is_record in chain([(prologue, False)], parts):
+            if not is_record and len(last) > 10:
+                self._note_namespaces(last)
+                # Fields out here belong to a record that has lost its start tag, or to a comment left open.
+                is_record = bool(_FIELD.search(_COMMENT.sub(_unless_open, last)))
+            if is_record:
+                count += 1
+                yield last
+        if not count:
             _check_is_empty_collection(prologue)
-        elif b"</" not in after and re.search(rb"<[A-Za-z]", prologue):
+        elif b"</" not in last and re.search(rb"<[A-Za-z]", prologue):
             log.warning("%s: the XML has no closing tag, so the file may have been cut short", self._name)
 
     def element(self, text: str) -> Element:
         if "<?xml" in text:  # ILS-DI nests whole documents
             text = _DECLARATION.sub("", text)
-        return parse_fragment(f"{self._wrapper}{text}</file>".encode())[0]
+        file = parse_fragment(f"{self._wrapper}{text}</file>".encode())
+        if len(file) != 1 or local_name(file[0]).lower() != "record":
+            raise BadXmlError("these fields are not inside a <record> element")
+        return file[0]
 
-    def _parts(self) -> Iterator[bytes]:
-        """What comes before the first record, and then each record with what follows it."""
+    def _parts(self) -> Iterator[tuple[bytes, bool]]:
+        """The whole file in parts, each with whether it is a record or what lies between records."""
         rest = b""
-        in_record = False
+        depth = 0
         for block in self._blocks:
             data = rest + block
-            start = 0
-            for match in _RECORD_START.finditer(data, 1 if in_record else 0):
-                if match[1] and (not in_record or _PAST_THE_ENVELOPE.search(data[start : match.start()])):
-                    yield data[start : match.start()]
-                    start, in_record = match.start(), True
+            start = depth = 0
+            for tag in _RECORD_TAG.finditer(data):
+                if tag.lastgroup == "start":
+                    before = data[start : tag.start()]
+                    # An envelope round a collection holds many records, and each must stand alone.
+                    is_unclosed = depth > 0 and bool(_PAST_THE_ENVELOPE.search(before))
+                    if not depth or is_unclosed or _COLLECTION.search(before):
+                        yield before, is_unclosed
+                        start, depth = tag.start(), 0
+                    depth += 1
+                if depth and (
+                    tag.lastgroup == "end" or (tag.lastgroup == "start" and tag[0].endswith(b"/>"))
+                ):
+                    depth -= 1
+                    if not depth:
+                        yield data[start : tag.end()], True
+                        start = tag.end()
             rest = data[start:]
             check_record_size(len(rest))
-        yield rest
+        yield rest, depth > 0
 
     def _note_namespaces(self, text: bytes) -> None:
         self._namespaces.update(_NAMESPACE.findall(text))
         declarations = b"".join(b' xmlns:%b="%b"' % pair for pair in self._namespaces.items())
         self._wrapper = f"<file{declarations.decode()}>"
+
+
+def _unless_open(comment: re.Match[bytes]) -> bytes:
+    return b"" if comment[0].endswith(b"-->") else comment[0]
 
 
 def _check_is_empty_collection(document: bytes) -> None:
