@@ -146,6 +146,7 @@ def test_the_order_of_arrival_does_not_matter(consortium, new_database, monkeypa
 
 def editions_of_two_libraries():
     author, isbn, pages = f"700 #1{OLENA}", f"010 ##$a{ISBN_13}", "215 ##$a320 с."
+    imprint = "260 ##$aК. :$bНаук. думка,$c©2015."
     return {
         "kyiv": [
             book("same", WIND, author, pages),
@@ -155,7 +156,7 @@ def editions_of_two_libraries():
             book("issue", "Вісник", "461 #0$tВісник$v№ 3", pages),
         ],
         "lviv": [
-            marc21_book("same", "100 1#$aКоваль, Олена Петрівна.", f"245 10$a{WIND} :$bроман", "260 ##$aК. :$bНаук. думка,$c©2015."),
+            marc21_book("same", "100 1#$aКоваль, Олена Петрівна.", f"245 10$a{WIND} :$bроман", imprint),
             book("volume", "Твори$hТ. 2", author, isbn, pages),
             book("edition", "Оптика", author, pages, "205 ##$a2-ге вид."),
             book("isbn", "Казки Полісся", "010 ##$a0-8044-2957-X"),

@@ -1,30 +1,75 @@
 """The Splink model for editions. A job's folder holds its books, and receives its links."""
 
-import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from imena.catalogue import wording
 from imena.catalogue.book import Book
+from imena.link import scoring
+from imena.link.scoring import Comparison, Level, SplinkAPI, SplinkTable
+from imena.link.spark.driver import Driver
+from imena.link.tables import literal, open_duckdb
 from imena.store.bulk import batched
 
-if TYPE_CHECKING:
-    from imena.link.spark.driver import Driver
-
 _BOOKS, _LINKS = "books.parquet", "links.parquet"
-_WEIGHTS = Path(__file__).parent / "data" / "edition-model.json"
-_LEAST_PROBABILITY = 0.01  # the threshold itself is applied to what comes back
 _TITLE_START = 16
 
 _TEXTS = pa.list_(pa.string())
 _SCHEMA = pa.schema(
-    {"unique_id": pa.int64(), "year": pa.int32(), "pages": pa.int32()}
+    {"form_id": pa.int64(), "year": pa.int32(), "pages": pa.int32()}
     | dict.fromkeys(("library", "title", "full_title", "edition", "volume"), pa.string())
-    | dict.fromkeys(("blocks", "isbn", "persons", "surnames", "publisher", "place"), _TEXTS)
+    | dict.fromkeys(("blocks", "isbns", "persons", "surnames", "publishers", "places"), _TEXTS)
+)
+
+
+def _comparison(column: str, *levels: tuple[str, str, float]) -> Comparison:
+    missing = f"{column}_l IS NULL OR {column}_r IS NULL"
+    return Comparison(
+        column, column, missing, tuple(Level(code, code, test, weight) for code, test, weight in levels)
+    )
+
+
+_SHORTER_TITLE = "least(length(title_l), length(title_r))"
+_CLOSE_TITLE = f"""{_SHORTER_TITLE} >= 12 AND (instr(title_l, title_r) = 1 OR instr(title_r, title_l) = 1
+    OR levenshtein(title_l, title_r) * 12 <= {_SHORTER_TITLE})"""
+
+# Weights are in bits, and a probability of 0.95 takes 4.25. So a title needs an ISBN, or about four of
+# person, year, publisher, place and pages; and nothing makes up for another title.
+_PRIOR = -16
+_LEAST_WEIGHT = 0
+_COMPARISONS = (
+    _comparison("isbns", ("shared", "arrays_overlap(isbns_l, isbns_r)", 12), ("different", "ELSE", -8)),
+    _comparison(
+        "title",
+        ("same", "title_l = title_r OR full_title_l = full_title_r", 11),
+        ("close", _CLOSE_TITLE, 9),
+        ("different", "ELSE", -14),
+    ),
+    _comparison(
+        "surnames",
+        ("same person", "arrays_overlap(persons_l, persons_r)", 5),
+        ("same surname", "arrays_overlap(surnames_l, surnames_r)", 4),
+        ("different", "ELSE", -6),
+    ),
+    _comparison("year", ("same", "year_l = year_r", 3), ("different", "ELSE", -12)),
+    _comparison(
+        "publishers", ("shared", "arrays_overlap(publishers_l, publishers_r)", 3), ("different", "ELSE", -6)
+    ),
+    _comparison("places", ("shared", "arrays_overlap(places_l, places_r)", 1), ("different", "ELSE", -3)),
+    _comparison(
+        "pages",
+        ("same", "pages_l = pages_r", 5),
+        ("close", "abs(pages_l - pages_r) <= 2 + least(pages_l, pages_r) / 50", 2),
+        ("different", "ELSE", -8),
+    ),
+    _comparison("edition", ("same", "edition_l = edition_r", 1), ("different", "ELSE", -9)),
+    _comparison("volume", ("same", "volume_l = volume_r", 2), ("different", "ELSE", -12)),
+    # A library that made two records usually saw a difference.
+    _comparison("library", ("same", "library_l = library_r", -4), ("different", "ELSE", 0)),
 )
 
 
@@ -55,98 +100,53 @@ def _row(entry: Entry) -> dict[str, Any]:
     numbers = [*book.isbns, *filter(None, [book.issn])]
     start = f"{book.kind} {book.title[:_TITLE_START]} {book.volume}"
     # The title's start with the year, a surname or the pages: any one of them may be missing.
-    blocks = [f"{start} {what}" for what in (book.year, book.pages, *surnames[:5]) if what and book.title]
+    blocks = [f"{start} {what}" for what in (book.year, book.pages, *surnames[:5]) if what]
     row = {
         "library": entry.source,
-        "blocks": blocks + numbers,
-        "isbn": numbers,
+        "blocks": blocks + numbers if book.title else None,
+        "isbns": numbers,
         "title": book.title,
         "full_title": book.full_title,
         "persons": entry.person_ids,
         "surnames": surnames,
         "year": book.year,
-        "publisher": book.publishers,
-        "place": book.places,
+        "publishers": book.publishers,
+        "places": book.places,
         "pages": book.pages,
         "edition": book.edition,
         "volume": book.volume,
     }
     # The engines disagree about empty strings, and agree about nulls.
-    return {"unique_id": entry.key} | {name: value or None for name, value in row.items()}
+    return {"form_id": entry.key} | {name: value or None for name, value in row.items()}
 
 
-def _levels() -> dict[str, list[Any]]:
-    """For each comparison, the test of every level in edition-model.json but the last."""
-    from splink.comparison_level_library import ArrayIntersectLevel, CustomLevel, ExactMatchLevel
-
-    same_title = CustomLevel("title_l = title_r OR full_title_l = full_title_r")
-    close_title = CustomLevel(
-        "least(length(title_l), length(title_r)) >= 12 AND (instr(title_l, title_r) = 1 OR instr(title_r, title_l) = 1"
-        " OR levenshtein(title_l, title_r) * 12 <= least(length(title_l), length(title_r)))"
-    )
-    return {
-        "isbn": [ArrayIntersectLevel("isbn", 1)],
-        "title": [same_title, close_title],
-        "persons": [ArrayIntersectLevel("persons", 1), ArrayIntersectLevel("surnames", 1)],
-        "publisher": [ArrayIntersectLevel("publisher", 1)],
-        "place": [ArrayIntersectLevel("place", 1)],
-        "pages": [
-            ExactMatchLevel("pages"),
-            CustomLevel("abs(pages_l - pages_r) <= 2 + least(pages_l, pages_r) / 50"),
-        ],
-    } | {name: [ExactMatchLevel(name)] for name in ("year", "edition", "volume", "library")}
-
-
-def _settings() -> Any:
-    from splink import SettingsCreator, block_on
-    from splink.comparison_level_library import ElseLevel, NullLevel
-    from splink.comparison_library import CustomComparison
-
-    model = json.loads(_WEIGHTS.read_text(encoding="utf-8"))
-    comparisons = []
-    for name, tests in _levels().items():
-        levels = [
-            test.configure(label_for_charts=label, m_probability=weight["m"], u_probability=weight["u"])
-            for test, (label, weight) in zip(
-                [*tests, ElseLevel()], model["comparisons"][name].items(), strict=True
-            )
-        ]
-        unknown = NullLevel("surnames" if name == "persons" else name)
-        comparisons.append(CustomComparison([unknown, *levels], name))
-    return SettingsCreator(
-        link_type="dedupe_only",
-        probability_two_random_records_match=model["prior"],
-        blocking_rules_to_generate_predictions=[block_on("blocks", arrays_to_explode=["blocks"])],
-        comparisons=comparisons,
-        retain_matching_columns=False,
+def _links(api: SplinkAPI) -> SplinkTable:
+    """The engine must hold the view `books`."""
+    blocks = api.query_sql("SELECT form_id, explode(blocks) AS block FROM books")
+    pairs = scoring.candidate_pairs(api, blocks.physical_name, "l.block = r.block")
+    weights = {each.code: {level.code: level.weight for level in each.levels} for each in _COMPARISONS}
+    weighed = scoring.weigh(api, "books", pairs, _COMPARISONS, weights, _PRIOR, _LEAST_WEIGHT)
+    # Rounding hides the last bits, in which the engines differ.
+    return api.query_sql(
+        f"SELECT form_id_l, form_id_r, round(match_weight, 3) AS weight FROM {weighed.physical_name}"
     )
 
 
-def _predict(books: Any) -> Any:
-    from splink import Linker
-
-    return Linker(books, _settings(), log_level=None).inference.predict(
-        threshold_match_probability=_LEAST_PROBABILITY
-    )
-
-
-def score_on_duckdb(folder: Path) -> None:
-    import duckdb
+def score_on_duckdb(folder: Path, memory_mb: int) -> None:
     from splink import DuckDBAPI
 
-    with duckdb.connect(config={"temp_directory": str(folder / "spill")}) as connection:
-        links = _predict(DuckDBAPI(connection).register(connection.read_parquet(str(folder / _BOOKS))))
-        links.as_duckdbpyrelation().write_parquet(str(folder / _LINKS))
+    with open_duckdb(folder, memory_mb) as connection:
+        connection.execute(f"CREATE VIEW books AS FROM read_parquet({literal(folder / _BOOKS)})")
+        links = _links(DuckDBAPI(connection))
+        connection.execute(f"COPY {links.physical_name} TO {literal(folder / _LINKS)} (FORMAT parquet)")
 
 
-def score_on_spark(driver: "Driver") -> None:
-    links = _predict(driver.read(driver.folder / _BOOKS))
-    driver.write(links.as_spark_dataframe(), driver.folder / _LINKS)
+def score_on_spark(driver: Driver) -> None:
+    driver.read(driver.folder / _BOOKS).as_spark_dataframe().createTempView("books")
+    driver.write(_links(driver.api).as_spark_dataframe(), driver.folder / _LINKS)
 
 
-def read_links(folder: Path, threshold: float) -> Iterator[tuple[int, int, float]]:
-    """Each pair of keys with its match weight."""
-    columns = ["unique_id_l", "unique_id_r", "match_weight"]
-    table = pq.read_table(folder / _LINKS, columns=columns, filters=[("match_probability", ">=", threshold)])
-    for a, b, weight in zip(*(table[column].to_pylist() for column in columns), strict=True):
-        yield a, b, round(weight, 3)  # the engines differ in the last digits
+def read_links(folder: Path, threshold: float) -> list[tuple[int, int, float]]:
+    """Each pair of keys that reaches this probability, with its match weight."""
+    links = zip(*pq.read_table(folder / _LINKS).to_pydict().values(), strict=True)
+    return [(a, b, weight) for a, b, weight in links if scoring.probability(weight) >= threshold]

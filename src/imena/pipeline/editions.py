@@ -56,8 +56,8 @@ def _links(db: Db, home: Home) -> list[tuple[int, int, float]]:
         if on_spark:
             submit.run(edition_model.score_on_spark, folder, settings.spark)
         else:
-            edition_model.score_on_duckdb(folder)
-        return list(edition_model.read_links(folder, settings.catalogue.edition_threshold))
+            edition_model.score_on_duckdb(folder, settings.link.memory_mb)
+        return edition_model.read_links(folder, settings.catalogue.edition_threshold)
 
 
 def _entries(db: Db) -> Iterator[edition_model.Entry]:

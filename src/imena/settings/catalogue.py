@@ -12,4 +12,4 @@ class Catalogue(Section, frozen=True):
     across_sources: bool = True  # a number or an ISNI may tie a name to another source's record
     provisional: bool = True  # a name with no authority record becomes a provisional one
     union: bool = True
-    edition_threshold: Annotated[float, Meta(gt=0, lt=1)] = 0.95
+    edition_threshold: Annotated[float, Meta(ge=0.5, lt=1)] = 0.95
