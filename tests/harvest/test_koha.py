@@ -71,6 +71,15 @@ def test_one_record_that_koha_cannot_send_does_not_cost_its_page(library, koha):
     koha.unwritable = {"5"}
     tally = library.harvest()
     assert (tally.persons, tally.rejected) == (9, 1)
+    assert library.harvest().rejected == 1
+    koha.unwritable.clear()  # mended without a new date
+    assert library.harvest().added == 1 and library.rejections() == []
+    assert library.harvest().read == 0
+
+    koha.unwritable = set(koha.records)
+    library.configure(page_size=10)
+    with pytest.raises(ImenaError, match="fails to send them"):
+        library.harvest(full=True)
 
 
 def test_bibliographic_records_are_paged_by_kohas_number_not_their_001(library, koha):

@@ -58,13 +58,16 @@ def source() -> None:
 def add(home: Home, /, name: str, kind: str, url: str, **options: Any) -> None:
     """Add a library to imena.toml, creating the home if needed."""
     from imena.harvest.register import add_source
+    from imena.marc.charsets import canonical
 
     if problem := name_problem(name):
         raise click.UsageError(f"{problem}.")
     entry = {"kind": kind, "url": _absolute(url) if kind == "files" else url.strip()}
     entry |= {setting: value for setting, value in options.items() if value is not None}
     try:
-        msgspec.convert(entry, Source)
+        canonical(msgspec.convert(entry, Source).encoding)
+    except ImenaError as error:
+        raise click.UsageError(f"--encoding: {error}") from error
     except msgspec.ValidationError as error:
         message, _, setting = str(error).partition(" - at `$.")
         option = f"--{setting.rstrip('`').replace('_', '-')}: " if setting else ""

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import re
 import time
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ from imena.errors import ImenaError
 log = logging.getLogger("imena")
 
 _PASSING_STATUSES = frozenset({408, 429, 500, 502, 503, 504})
+_QUERY = re.compile(r"\?\S+")
 _MEGABYTE = 1024 * 1024
 # A server that sends a byte now and then never trips the timeout, so the whole reply has a limit too.
 _TIMEOUTS_PER_REPLY = 10
@@ -58,6 +60,10 @@ class HttpError(ImenaError):
 
 class _NoAnswerError(HttpError):
     """A fault of the network, which may pass."""
+
+
+class _TooSlowError(_NoAnswerError):
+    """Tried once more at most: the server may still be working on the request before."""
 
 
 class Client:
@@ -121,7 +127,7 @@ class Client:
                 raise HttpError(f"{reply.url} answered HTTP {reply.status}", reply)
             except HttpError as error:
                 may_pass = isinstance(error, _NoAnswerError) or error.status in _PASSING_STATUSES
-                if not may_pass or attempt >= retries:
+                if not may_pass or attempt >= retries or (attempt and isinstance(error, _TooSlowError)):
                     raise
                 self._wait_after(error, attempt)
                 attempt += 1
@@ -132,7 +138,7 @@ class Client:
             raise HttpError(f"{error} and asks to be left alone for {asked:,.0f} s", error.reply) from error
         # Retry-After: 0 is no licence for a tight loop.
         seconds = max(asked, min(self._backoff * 2**attempt, self._max_wait))
-        log.info("%s; trying again in %.1f s", error, seconds)
+        log.info("%s; trying again in %.1f s", _QUERY.sub("", str(error)), seconds)
         self._sleep(seconds)
 
     def _ask_once(self, request: requests.Request) -> Reply:
@@ -161,14 +167,14 @@ class Client:
             if len(content) > self._max_megabytes * _MEGABYTE:
                 raise HttpError(f"{url} sent a reply larger than the limit of {self._max_megabytes:g} MB")
             if time.monotonic() > deadline:
-                raise _NoAnswerError(f"{url} sends its reply too slowly")
+                raise _TooSlowError(f"{url} sends its reply too slowly")
         return bytes(content)
 
     def _explain(self, error: Exception, url: str) -> HttpError:
         if isinstance(error, requests.exceptions.SSLError):
             return HttpError(f"{url} has no valid TLS certificate, or does not speak https")
         if isinstance(error, requests.Timeout | urllib3.exceptions.TimeoutError):
-            return _NoAnswerError(f"{url} did not answer within {self._timeout:g} s")
+            return _TooSlowError(f"{url} did not answer within {self._timeout:g} s")
         if isinstance(error, requests.TooManyRedirects):
             return HttpError(f"{url} redirects without end")
         if isinstance(error, requests.exceptions.InvalidHeader):

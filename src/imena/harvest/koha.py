@@ -18,6 +18,8 @@ from imena.marc.received import Received, Rejected
 from imena.settings.source import Source
 
 _IDS_IN_A_LISTING_PAGE = 1000
+_FAILURES_IN_AN_OUTAGE = 5
+_UNSENT = "Koha fails to send it"
 
 
 class _Route(NamedTuple):
@@ -39,13 +41,25 @@ class KohaHarvester(Harvester):
         self.covers = tuple(route is _BIBLIOS for route in self._routes)
 
     def pages(self, run: Run, held: Callable[[], list[str]]) -> Iterator[list[Entry]]:
+        if not run.place:
+            yield from self._owed_pages(run)
         path, _, last = (run.place or f"{self._routes[0].path}/0").partition("/")
         start = [route.path for route in self._routes].index(path)
         for route in self._routes[start:]:
             for ids in self._ids(route, int(last) if route.path == path else 0, run.window, self._page_size):
                 entries = self._fetch(route, ids)
                 run.place = f"{route.path}/{ids[-1]}"
+                run.owed = sorted({*run.owed, *(entry.remote_id for entry in entries if _is_unsent(entry))})
                 yield entries
+
+    def _owed_pages(self, run: Run) -> Iterator[list[Entry]]:
+        routes = {route.path: route for route in self._routes}
+        for remote_id in list(run.owed):
+            path, _, number = remote_id.partition("/")
+            entry = self._fetch_one(routes[path], int(number))
+            if entry is None or not _is_unsent(entry):
+                run.owed.remove(remote_id)
+            yield [entry] if entry else []
 
     def _ids(self, route: _Route, last: int, window: Window, size: int) -> Iterator[list[int]]:
         """A short page is not the end: a site may cap the size. Only an empty one is."""
@@ -85,7 +99,12 @@ class KohaHarvester(Harvester):
                 items = map(replies.read_record, elements, ids)
                 return [_entry(route, number, item) for number, item in zip(ids, items, strict=True)]
         # One record that Koha cannot write out fails its whole page, or one has just been deleted.
-        return [entry for number in ids if (entry := self._fetch_one(route, number))]
+        entries: list[Entry] = []
+        for number in ids:
+            entries += filter(None, [self._fetch_one(route, number)])
+            if len(entries) == _FAILURES_IN_AN_OUTAGE and all(map(_is_unsent, entries)):
+                raise ImenaError(f"{self._api.base} lists {route.path} but fails to send them (HTTP 500)")
+        return entries
 
     def _fetch_one(self, route: _Route, number: int) -> Entry | None:
         try:
@@ -94,7 +113,7 @@ class KohaHarvester(Harvester):
             if error.reply is None or error.status != 500:
                 raise
             next(self._ids(route, number - 1, Window(), 1), None)  # raises if the whole server is failing
-            return _entry(route, number, Rejected(error.reply.content, number, "Koha fails to send it"))
+            return _entry(route, number, Rejected(error.reply.content, number, _UNSENT))
         if reply.status == 404:
             return None
         element = replies.parse_reply(reply, "MARCXML", "record")
@@ -121,6 +140,10 @@ def _listing(route: _Route, query: dict[str, Any], size: int, media_type: str) -
     compact = json.dumps(query, separators=(",", ":"))
     params = {"q": compact, "_order_by": route.id_key, "_per_page": size}
     return {"params": params, "headers": {"Accept": media_type}}
+
+
+def _is_unsent(entry: Entry) -> bool:
+    return isinstance(entry.item, Rejected) and entry.item.reason == _UNSENT
 
 
 def _entry(route: _Route, number: int, item: Received | Rejected) -> Entry:

@@ -8,7 +8,7 @@ from imena.errors import ImenaError
 from imena.store import harvests, records
 from imena.store.connection import Db
 
-# A share means little in a tiny catalogue: this many may always go, if at least half stay.
+# A share means little in a tiny catalogue: one record may always go, and this many if half stay.
 _FEW = 3
 
 
@@ -23,6 +23,7 @@ class Checkpoint(msgspec.Struct):
     since: datetime | None = None
     listed_at: datetime | None = None
     metadata_prefix: str = ""
+    owed: list[str] = []
     # Authorities and bibliographic records held then. Newcomers must not make a loss look small.
     held: tuple[int, int] = (0, 0)
 
@@ -41,7 +42,7 @@ def withdraw_within_limit(
     """`max_loss` is a share of the records held, or None when the losses have been accepted."""
     if lost and max_loss is not None:
         held = max(checkpoint.held[bibliographic] or harvests.live_count(db, name, bibliographic), len(lost))
-        allowed = max(max_loss * held, min(_FEW, held // 2)) if max_loss else 0
+        allowed = max(max_loss * held, min(_FEW, held // 2), 1) if max_loss else 0
         if len(lost) > allowed:
             kind = "bibliographic" if bibliographic else "authority"
             raise LossError(

@@ -18,6 +18,7 @@ from imena.harvest.http import Client, HttpError
 from imena.harvest.protocol import Entry, Harvester, Run
 from imena.harvest.replies import DamagedReplyError, Element, children, text_at
 from imena.harvest.window import Window, as_timestamp, parse_moment
+from imena.marc.receive import version_of
 from imena.marc.received import Received
 from imena.settings.source import Source
 
@@ -266,8 +267,7 @@ def _entry(record: Element, position: int) -> Entry:
     identifier = text_at(record, "header", "identifier")
     if not identifier:
         return Entry("", replies.refused(record, position, "its OAI-PMH header has no identifier"))
-    digits = re.sub(r"\D", "", text_at(record, "header", "datestamp"))[:14]
-    datestamp = digits and digits.ljust(14, "0")
+    datestamp = version_of(text_at(record, "header", "datestamp"))
     if any(map(_is_deleted, children(record, "header"))):
         return Entry(identifier, None, datestamp)
     metadata = record.find("{*}metadata")

@@ -26,6 +26,7 @@ class Run(Struct):
     window: Window
     began: datetime
     metadata_prefix: str = ""
+    owed: list[str] = []  # remote ids that the server failed to send; the next harvest asks again
     place: str = ""  # after the last page, in the protocol's own terms; empty at the start of the list
     server_time: datetime | None = None  # when the list began, where the server tells
     received: int = 0

@@ -71,7 +71,10 @@ class RemoteHarvest:
         window = self._window
         if window.is_open and not full and self._harvester.asks_by_date and self._checkpoint.since:
             window = Window(self._checkpoint.since - timedelta(hours=self._source.overlap_hours))
-        return Run(self._scope, window, now, self._checkpoint.metadata_prefix)
+        owed = (
+            list(self._checkpoint.owed) if window != self._window else []
+        )  # only a list of changes skips them
+        return Run(self._scope, window, now, self._checkpoint.metadata_prefix, owed)
 
     def _held(self) -> list[str]:
         with self._store.transaction() as db:
@@ -94,6 +97,7 @@ class RemoteHarvest:
                     self._checkpoint.since = None if missed else run.server_time or run.began
                     self._checkpoint.listed_at = listed_since or self._checkpoint.listed_at
                     self._checkpoint.metadata_prefix = run.metadata_prefix
+                    self._checkpoint.owed = run.owed
                     self._checkpoint.store(db, self._name)
                 harvests.end_run(db, self._name, self._label)
         except LossError:

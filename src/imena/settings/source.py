@@ -44,7 +44,7 @@ class Source(Section, frozen=True):
 
     # Manners
     pause: _Amount = 0.02
-    timeout: _Limit = 60
+    timeout: _Limit = 45
     retries: Annotated[int, Meta(ge=0, le=20)] = 3
     max_reply_mb: _Limit = 100
 
@@ -65,8 +65,6 @@ class Source(Section, frozen=True):
             _check_address("opac_url", self.opac_url)
         if self.secret_env and not re.fullmatch("[A-Za-z_][A-Za-z0-9_]*", self.secret_env):
             raise ValueError("secret_env is the name of an environment variable, never the secret itself")
-        if self.encoding:
-            _check_encoding(self.encoding)
 
 
 def name_problem(name: str) -> str:
@@ -82,13 +80,3 @@ def _check_address(setting: str, url: str) -> None:
         raise ValueError(f"{setting} must not hold a user or a password: set user and secret_env")
     if parts.scheme not in ("http", "https") or not parts.hostname:
         raise ValueError(f"{setting} must be an address that starts with http:// or https://")
-
-
-def _check_encoding(name: str) -> None:
-    if name.lower().replace("-", "").replace("_", "").replace(" ", "") in ("marc8", "iso5426"):
-        return
-    try:
-        b"".decode(name)
-        "".encode(name)
-    except LookupError:
-        raise ValueError(f"encoding: {name!r} is not a known character set") from None
