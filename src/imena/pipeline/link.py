@@ -14,6 +14,7 @@ from imena.link import engine, frequencies, tables
 from imena.link.components import connect
 from imena.link.engine import Job
 from imena.link.features import FEATURES_VERSION
+from imena.link.model import load_model
 from imena.progress import progress
 from imena.store import links, models, pending, prepared, state
 from imena.store.bulk import analyse
@@ -25,9 +26,9 @@ Scorer = Callable[[Job], None]
 def link_records(db: Db, home: Home, score: Scorer | None) -> int:
     """Returns how many records were scored, or had their links removed."""
     settings = home.settings
-    model = models.adopted_model(db)
+    model = load_model(models.adopted_model(db))
     changed = pending.take(db, "link")
-    rules = msgspec.to_builtins(msgspec.structs.replace(settings.link, engine="duckdb"))
+    rules = msgspec.to_builtins(msgspec.structs.replace(settings.link, engine="duckdb", memory_mb=0))
     is_outdated = state.changed(
         db, "linked_with", [FEATURES_VERSION, model.digest, rules]
     ) or not links.has_frequencies(db)
@@ -92,7 +93,7 @@ def _write_inputs(db: Db, job: Job, changed: list[int]) -> None:
         )
         job.frequencies.write_bytes(links.frequencies(db) or b"")
     else:
-        frequencies.count(job.forms, job.frequencies)
+        frequencies.count(job.forms, job.frequencies, job.settings)
         links.replace_frequencies(db, job.frequencies.read_bytes())
 
 

@@ -16,7 +16,7 @@ from imena.merge.record import merge_records, tombstone
 from imena.names.display import display
 from imena.pipeline.workers import in_parallel
 from imena.progress import progress
-from imena.publish.spreadsheet import csv_text
+from imena.publish.csv_file import csv_text
 from imena.settings import Settings
 from imena.store import authorities, judgements, persons, state
 from imena.store.authorities import Draft

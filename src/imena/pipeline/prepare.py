@@ -14,14 +14,15 @@ from imena.marc.convert import conversion_losses, to_unimarc
 from imena.marc.describe import read_person
 from imena.marc.read import parse
 from imena.marc.received import Fault
-from imena.marc.record import Record
+from imena.marc.record import Field, Record
 from imena.merge.related import related_id
 from imena.names.display import display
 from imena.pipeline import catalogue, enrich
+from imena.pipeline.additions import without_additions
 from imena.pipeline.workers import in_parallel
 from imena.progress import progress
 from imena.settings import Settings
-from imena.store import pending, prepared, records, state
+from imena.store import pending, prepared, pushes, records, state
 from imena.store.bulk import analyse, batched
 from imena.store.connection import Db
 from imena.store.records import Stored
@@ -33,6 +34,7 @@ _LARGE = 20_000
 class _Work(NamedTuple):
     keys: list[int]
     records: list[Stored]
+    pushed: dict[int, list[Field]]
     works: dict[int, evidence.Evidence]
     dossiers: dict[int, verify.Dossier]
 
@@ -69,15 +71,18 @@ def _gather(db: Db, keys: list[int], settings: Settings) -> Iterator[_Work]:
     has_replies = enrich.has_replies(db)
     for batch in batched(keys, _BATCH):
         stored = list(records.live_persons(db, batch))
+        pushed = pushes.pushed_fields(db, batch)
         dossiers = {}
         if has_replies:
-            people = {each.key: read_person(_unimarc(each)[1])[0] for each in stored}
+            people = {each.key: read_person(_unimarc(each, pushed)[1])[0] for each in stored}
             dossiers = enrich.gather(db, people, settings)
-        yield _Work(batch, stored, catalogue.gather(db, batch), dossiers)
+        yield _Work(batch, stored, pushed, catalogue.gather(db, batch), dossiers)
 
 
-def _unimarc(stored: Stored) -> tuple[Record, Record]:
+def _unimarc(stored: Stored, pushed: dict[int, list[Field]]) -> tuple[Record, Record]:
+    """The library's own record, and that in UNIMARC. What Imena pushed into it is no evidence."""
     record = parse(stored.raw, stored.syntax, stored.encoding)
+    record = without_additions(record, stored.format, pushed.get(stored.key, []))
     return record, to_unimarc(record, stored.format)
 
 
@@ -85,7 +90,7 @@ def _prepare_batch(settings: Settings, work: _Work) -> prepared.Batch:
     batch = prepared.Batch(work.keys, [], [], [], Counter())
     for stored in work.records:
         key, source = stored.key, stored.source
-        received, unimarc = _unimarc(stored)
+        received, unimarc = _unimarc(stored, work.pushed)
         works = work.works.get(key)
         person, faults = read_person(unimarc, (works and works.language) or settings.source(source).language)
         if works:
@@ -101,7 +106,7 @@ def _prepare_batch(settings: Settings, work: _Work) -> prepared.Batch:
             {(key, target) for field in unimarc.tagged("500") if (target := related_id(field))}
         )
         if stored.format == "marc21":
-            counts = conversion_losses(received)
+            counts = conversion_losses(received, unimarc)
             batch.conversions.append((key, _json([(*what, count) for what, count in counts.items()])))
             batch.conversion_totals.update({(source, *what): count for what, count in counts.items()})
     return batch

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from imena.publish.spreadsheet import write_csv
+from imena.publish.csv_file import write_csv
 from imena.store import authorities, doubts, rejected
 from imena.store.connection import Db
 

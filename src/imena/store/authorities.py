@@ -41,7 +41,7 @@ def publish(db: Db, cause: Cause, figures: dict[str, Any]) -> int:
     """Make the drafts the next edition. Returns how many records changed."""
     changed = int(one(db, "SELECT count(*) FROM draft"))
     number, now = db.execute(
-        "INSERT INTO edition (cause, figures, published_at) VALUES (%s, %s, clock_timestamp()) RETURNING number, published_at",
+        "INSERT INTO edition VALUES (DEFAULT, clock_timestamp(), %s, %s) RETURNING number, published_at",
         [cause, Jsonb(figures | {"changed": changed})],
     ).fetchall()[0]
     db.execute("DELETE FROM authority WHERE person_id = ANY(ARRAY(SELECT person_id FROM draft))")
