@@ -1,5 +1,7 @@
 """Write tables for spreadsheets, in which text from records stays text and is never a formula."""
 
+import csv
+import io
 import re
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
@@ -52,6 +54,23 @@ class Sheet(NamedTuple):
 def safe_cell(text: str) -> str:
     """Text for a CSV cell: an apostrophe goes before anything that a spreadsheet would take for a formula."""
     return f"'{text}" if _FORMULA_START.match(text) else text
+
+
+def csv_text(rows: Iterable[Sequence[object]]) -> str:
+    """Rows as CSV with safe cells. Numbers are not text from a record, and stay numbers."""
+    text = io.StringIO()
+    csv.writer(text).writerows(map(_safe_row, rows))
+    return text.getvalue()
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write a CSV file with safe cells, in UTF-8, whole or not at all."""
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows(map(_safe_row, chain([header], rows)))
+
+
+def _safe_row(row: Sequence[object]) -> list[object]:
+    return [safe_cell(cell) if isinstance(cell, str) else cell for cell in row]
 
 
 def write_xlsx(path: Path, sheets: Iterable[Sheet]) -> None:
