@@ -149,7 +149,7 @@ def test_the_real_persons_all_convert_to_valid_fields(sample):
         assert {"104", "120", "700", "810", "856"} <= {field.tag for field in fields}, each["id"]
         written[each["id"]] = [(field.tag, field.first("a"), field.first("b")) for field in fields]
     assert ("104", "-0427     ", "-0347     ") in written["Q859"]
-    assert ("700", "Frei Montalva", "Eduardo") in written["Q475"]
+    assert ("700", "Baudelaire", "Charles") in written["Q501"]
     assert ("700", "Маркос", "Ф.") in written["Q1463"]  # its Ukrainian label has the surname first
 
 

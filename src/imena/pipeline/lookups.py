@@ -116,8 +116,8 @@ class Sitting:
 
     def _keep(self, batch: Sequence[Question], response: Response, day: date, granted: int) -> None:
         reply, now = response.reply, self.now()
-        answers = {
-            tuple(question): (answer.found, _encoded(answer)) for question, answer in response.answers.items()
+        answers: dict[lookups.Question, tuple[bool, str]] = {
+            question: (answer.found, _encoded(answer)) for question, answer in response.answers.items()
         }
         answered = [response.answers[question] for question in batch if question in response.answers]
         spent = sum(max(1, len(answer.profiles)) if batch[0].kind == NAME else 1 for answer in answered)
