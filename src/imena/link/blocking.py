@@ -11,23 +11,29 @@ class Rule(NamedTuple):
     name: str
     largest: int  # records in a block
     parts: tuple[str, ...]  # SQL; "each COLUMN" makes a block for every key in that list
+    variants: bool = False  # whether variants take part; a famous person has dozens, so most rules spare them
 
 
 # Initials that translation or romanisation may exchange are one: О./А./Е., М./Н., Г./H., В./W.
-_INITIAL = "coalesce(translate(substr(given, 1, 1), 'eiouyjnhwckzt', 'aaaaaamgvssss'), '')"
+INITIAL = "coalesce(translate(substr(given, 1, 1), 'eiouyjnhwckzt', 'aaaaaamgvssss'), '')"
 _BORN = "cast(born_to AS string)"
 
 RULES = (
     Rule("identifier", 1000, ("each identifiers",)),
-    Rule("surname and forename", 400, ("each surname_sounds", "given_sound")),
-    Rule("surname and initial", 100, ("each surname_sounds", _INITIAL)),
+    Rule(
+        "surname and forename",
+        400,
+        ("each surname_sounds", "coalesce(given_sound, given, '')"),
+        variants=True,
+    ),
+    Rule("surname and initial", 100, ("each surname_sounds", INITIAL), variants=True),
     Rule("surname and birth", 200, ("each surname_sounds", _BORN)),
     Rule("surname and book", 200, ("surname_skeleton", "each isbns")),
     Rule("surname and title", 200, ("surname_skeleton", "each titles")),
-    Rule("words in any order", 400, ("words",)),
+    Rule("words in any order", 400, ("words",), variants=True),
     Rule("consonants of both names", 50, ("each surname_skeletons", "each given_skeletons")),
     Rule("consonants of the surname", 12, ("each surname_skeletons",)),
-    Rule("Soundex and initial", 12, ("soundex", _INITIAL)),
+    Rule("Soundex and initial", 12, ("soundex", INITIAL)),
     Rule("forename and start of surname", 12, ("each given_skeletons", "substr(surname_skeleton, 1, 2)")),
     Rule("forename and end of surname", 12, ("given_sound", "right(surname_sound, 4)")),
     Rule("forenames and first letter", 8, ("given_sound", "middle_sound", "substr(surname_sound, 1, 1)")),
@@ -50,7 +56,8 @@ def largest_block(scale: float) -> str:
 
 
 def _rule_query(forms: str, number: int, rule: Rule) -> str:
-    source, parts = forms, []
+    source = forms if rule.variants else f"(SELECT * FROM {forms} WHERE kind <> 'variant') AS headings"
+    parts = []
     for place, part in enumerate(rule.parts):
         if part.startswith("each "):
             source = f"(SELECT *, explode({part.removeprefix('each ')}) AS part_{place} FROM {source}) AS t"

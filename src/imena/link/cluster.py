@@ -33,6 +33,12 @@ class Doubt(NamedTuple):
     reason: str
 
 
+class Join(NamedTuple):
+    a: int
+    b: int
+    judged: bool
+
+
 class Clustering(NamedTuple):
     clusters: list[list[int]]
     doubts: list[Doubt]
@@ -77,8 +83,10 @@ class Persons:
         self._group = {key: _Group(key) for key in rank}
         for place, (a, b, _, _) in enumerate(self._links):
             self._group[a].neighbours[self._group[b]] = self._group[b].neighbours[self._group[a]] = place
+        self.joins: list[Join] = []
         self._obey(judgements)
-        self._join_by_links()
+        rivalled = self._join_by_links([link for link in self._links if self._can_join(link)])
+        self._join_by_links(rivalled)  # the rivals may since have proved to be one person
 
     def clusters(self) -> list[list[int]]:
         return [
@@ -113,8 +121,22 @@ class Persons:
             return self._contradiction(one, other) or Reason.WEAK
         _, _, weight, evidence = self._links[one.neighbours[other]]
         refusal = self._contradiction(one, other) or contradiction_in(evidence) or caution_in(evidence)
-        rivalled = weight >= self._same_weight or self._has_rivals(one, other, weight)
+        rivalled = weight >= self._same_weight or self._rival(one, other, weight)
         return refusal or (Reason.RIVALS if rivalled else Reason.WEAK)
+
+    def is_enough(self, a: int, b: int) -> bool:
+        """Whether the link between two records would join them by itself."""
+        return any(self._can_join(link) for link in self._links if {a, b} == {link[0], link[1]})
+
+    def rival(self, a: int, b: int) -> int | None:
+        """A record of a third person, whom one of the two fits as well."""
+        one, other = self._group[a], self._group[b]
+        rival = (
+            self._rival(one, other, self._links[one.neighbours[other]][2])
+            if other in one.neighbours
+            else None
+        )
+        return min(rival.keys, key=self._rank.__getitem__) if rival else None
 
     def _obey(self, judgements: Iterable[Judgement]) -> None:
         for verdict, a, b in judgements:
@@ -122,28 +144,36 @@ class Persons:
             if one is other:
                 continue
             if verdict == "same":
-                self._join(one, other)
+                self._join(a, b, judged=True)
             else:
                 one.apart.add(other)
                 other.apart.add(one)
 
-    def _join_by_links(self) -> None:
-        for a, b, weight, evidence in self._links:
-            if weight < self._same_weight:
-                break
+    def _can_join(self, link: Link) -> bool:
+        _, _, weight, evidence = link
+        return weight >= self._same_weight and not contradiction_in(evidence) and not caution_in(evidence)
+
+    def _join_by_links(self, links: list[Link]) -> list[Link]:
+        """Returns the links that were refused for a rival."""
+        rivalled = []
+        for link in links:
+            a, b, weight, evidence = link
             one, other = self._group[a], self._group[b]
-            if one is other or contradiction_in(evidence) or caution_in(evidence):
+            if one is other or self._contradiction(one, other):
                 continue
-            if not self._contradiction(one, other) and not self._has_rivals(one, other, weight):
-                self._join(one, other)
+            if not is_corroborated(evidence) and self._rival(one, other, weight):
+                rivalled.append(link)
+            else:
+                self._join(a, b, judged=False)
+        return rivalled
 
-    def _has_rivals(self, one: _Group, other: _Group, weight: float) -> bool:
-        return self._is_torn(one, other, weight) or self._is_torn(other, one, weight)
+    def _rival(self, one: _Group, other: _Group, weight: float) -> _Group | None:
+        return self._rival_for(one, other, weight) or self._rival_for(other, one, weight)
 
-    def _is_torn(self, group: _Group, suitor: _Group, weight: float) -> bool:
-        """Whether a group fits two incompatible persons nearly as well as it fits its suitor."""
+    def _rival_for(self, group: _Group, suitor: _Group, weight: float) -> _Group | None:
+        """One of two incompatible persons whom a group fits nearly as well as it fits its suitor."""
         if len(group.neighbours) < 2:
-            return False
+            return None
         # A person whom many libraries hold is the likelier owner of one more record.
         least = weight + math.log2(len(suitor.keys)) - self._margin
         close = [
@@ -156,27 +186,34 @@ class Persons:
             for _, rival in heapq.nsmallest(_MOST_RIVALS, close)
             if not self._contradiction(group, rival)
         ]
-        return any(self._contradiction(suitor, rival) for rival in rivals) or any(
-            self._contradiction(*pair) not in (None, Reason.JUDGED) for pair in combinations(rivals, 2)
-        )
+        for rival in rivals:
+            if self._contradiction(suitor, rival):
+                return rival
+        # Two sparse records may each be either of two others. One judgement must not scatter a cluster, though.
+        for rival, another in combinations(rivals, 2):
+            if self._contradiction(rival, another) not in (None, Reason.JUDGED):
+                return rival
+        return None
 
     def _contradiction(self, one: _Group, other: _Group) -> Reason | None:
         if other in one.apart:
             return Reason.JUDGED
-        corroborated = False
+        strong = None
         if other in one.neighbours:
             _, _, weight, evidence = self._links[one.neighbours[other]]
             if len(one.keys) == len(other.keys) == 1:
                 return contradiction_in(evidence)
-            corroborated = weight >= self._same_weight and is_corroborated(evidence)
-        return self._profile(one).contradiction(self._profile(other), corroborated=corroborated)
+            strong = evidence if weight >= self._same_weight else None
+        return self._profile(one).contradiction(self._profile(other), strong)
 
     def _profile(self, group: _Group) -> Profile:
         if group.profile is None:
             group.profile = Profile(self._members[key].forms for key in group.keys)
         return group.profile
 
-    def _join(self, one: _Group, other: _Group) -> None:
+    def _join(self, a: int, b: int, *, judged: bool) -> None:
+        self.joins.append(Join(a, b, judged))
+        one, other = self._group[a], self._group[b]
         kept, gone = (one, other) if len(one.keys) >= len(other.keys) else (other, one)
         kept.keys += gone.keys
         for key in gone.keys:

@@ -35,6 +35,7 @@ class Reason(StrEnum):
 _BOTH_DATES = ("both_same", "both_close")
 _SHARED = ("shared", "shared_verified")
 _SHORT_FORENAMES = ("none", "one_sided", "initials", "initial", "translated_initial")
+_ALIKE = ("same", "equivalent", "by_ear", "near", "among_others")
 _OTHER_FORENAMES = ("other_initial", "different")
 
 
@@ -91,12 +92,13 @@ class Profile:
     so one faulty record among many does not bar the door.
     """
 
-    __slots__ = ("facts", "given", "middle", "numerations")
+    __slots__ = ("facts", "given", "later", "middle", "numerations")
 
     def __init__(self, records: Iterable[list[Form]]) -> None:
         self.facts: set[Facts] = set()
         self.given: set[Forename] = set()
         self.middle: set[Forename] = set()
+        self.later: set[str] = set()
         self.numerations: set[str] = set()
         for forms in records:
             self.add(forms)
@@ -104,6 +106,7 @@ class Profile:
     def add(self, forms: list[Form]) -> None:
         self.facts.add(forms[0].facts)
         for form in forms:
+            self.later.update(form.later)
             if form.numeration:
                 self.numerations.add(form.numeration)
             if form.tongue[:2] in ("ba", "ca"):  # other scripts' keys say too little
@@ -112,7 +115,9 @@ class Profile:
                 if form.middle:
                     self.middle.add(form.middle)
 
-    def contradiction(self, other: "Profile", *, corroborated: bool) -> Reason | None:
+    def contradiction(self, other: "Profile", link: str | None) -> Reason | None:
+        """`link` is the evidence of the strongest link between the two, if that is enough to join them."""
+        corroborated = link is not None and is_corroborated(link)
         if _dates_differ(self.facts, other.facts):
             return Reason.DATES
         if _disjoint(self.numerations, other.numerations):
@@ -125,8 +130,11 @@ class Profile:
             return Reason.IDENTIFIERS
         if corroborated:
             return None
-        if _forenames_differ(self.given, other.given):
+        found = read_evidence(link) if link else None
+        if not (found and found.given in _ALIKE) and _forenames_differ(self.given, other.given):
             return Reason.FORENAMES
+        if (found and found.middle in _ALIKE) or not self.later.isdisjoint(other.later):
+            return None
         return Reason.PATRONYMICS if _forenames_differ(self.middle, other.middle) else None
 
 

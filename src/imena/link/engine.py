@@ -85,8 +85,13 @@ def predict(api: SplinkAPI, pairs: SplinkTable, model: Model, at_least: float | 
     paired = f"SELECT join_key_l AS id FROM {pairs.physical_name} UNION SELECT join_key_r FROM {pairs.physical_name}"
     forms = f"(SELECT forms.* FROM forms SEMI JOIN ({paired}) AS paired ON form_id = id)"
     rows = api.query_sql(with_frequencies(forms, "frequencies", totals))
-    prior = model.prior - math.log2(totals["surname"] + UNSEEN_PERSONS)
+    prior = prior_weight(model, totals)
     return scoring.weigh(api, rows.physical_name, pairs, COMPARISONS, model.weights, prior, at_least)
+
+
+def prior_weight(model: Model, totals: dict[str, int]) -> float:
+    """The weight of a pair before any evidence: the larger the file, the more a match must prove."""
+    return model.prior - math.log2(totals["surname"] + UNSEEN_PERSONS)
 
 
 def _key(form_id: str) -> str:

@@ -33,3 +33,11 @@ def read_evidence(letters: str) -> Evidence:
         for comparison, letter in zip(COMPARISONS, letters, strict=True)
     }
     return Evidence(**{code: level.code if level else "" for code, level in levels.items()})
+
+
+def without(letters: str, comparison: str) -> str:
+    """The evidence as if one comparison had had nothing to compare."""
+    return "".join(
+        chr(_MISSING) if each.code == comparison else letter
+        for each, letter in zip(COMPARISONS, letters, strict=True)
+    )

@@ -60,7 +60,8 @@ def forms_of(name: Name, place: int = 0) -> Iterator[Form]:
         _sorted_sounds(entry_words + forenames.words) if forenames.given and forenames.given.sounds else "",
         f"{script}-{name.language}" if script == CYRILLIC else script,
         "stated" if name.role in ("heading", "parallel") else "variant",
-        (parsing.numeration_of(name) if name.numeration or name.additions else "") or forenames.numeration,
+        (parsing.numeration_of(name) if name.numeration or name.additions or not name.entry.isalpha() else "")
+        or forenames.numeration,
         parsing.epithets_of(name) if name.additions and not forenames.given else (),
         place,
     )
@@ -108,7 +109,7 @@ def _fullest(forms: list[Form]) -> list[Form]:
     """Without the forms that another spells out: "Smith, J." would fit a James that "Smith, John" does not."""
     by_surname: dict[tuple[str, str], list[Form]] = {}
     for form in sorted(forms, key=lambda form: (-_fullness(form), _ORDER[form.kind])):
-        kept = by_surname.setdefault((form.surname.spelling, form.tongue), [])
+        kept = by_surname.setdefault((form.surname.sounds[0], form.tongue), [])
         fuller = [place for place, other in enumerate(kept) if _spells_out(other, form)]
         if not fuller:
             kept.append(form)
@@ -136,7 +137,7 @@ def _spells_out(full: Form, short: Form) -> bool:
 def _expands(full: Forename | None, short: Forename | None) -> bool:
     if short is None or full is None:
         return short is None
-    return full.spelling == short.spelling if short.sounds else full.letters == short.letters
+    return full.sounds == short.sounds if short.sounds else full.spelling[0] == short.spelling[0]
 
 
 def _sex_by_patronymic(forms: list[Form]) -> str:

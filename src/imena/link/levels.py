@@ -78,7 +78,7 @@ SURNAME = Comparison(
             "near_by_ear",
             "similar in another script",
             f"""{_OTHER_SCRIPT} AND ({_similar("surname_sound", 0.84)} OR {_similar("surname", 0.84)}
-                OR (length(surname_skeleton_l) + length(surname_skeleton_r) > 6 AND {_edits("surname_skeleton", 1)}))""",
+                OR (length(surname_skeleton_l || surname_skeleton_r) > 6 AND {_edits("surname_skeleton", 1)}))""",
             -7,
             "surname_skeleton",
         ),
@@ -143,7 +143,7 @@ GIVEN = Comparison(
         Level(
             "by_ear",
             "the same when spelt by ear",
-            f"{_OTHER_SCRIPT} AND {_unlisted('given')} AND {_share('given_skeletons')}",
+            f"{_OTHER_TONGUE} AND {_unlisted('given')} AND {_share('given_skeletons')}",
             -2,
             "given",
         ),

@@ -15,11 +15,15 @@ from imena.names.model import Name
 Words = tuple[str, ...]
 
 _PARTICLES = frozenset(word.rstrip("'") for word in words("particles.txt")) - {"d", "l"}
-_HONORIFICS = frozenset(words("honorifics.txt"))
+_HONORIFICS = frozenset(word.lower() for word in words("honorifics.txt"))
+_DISTINCTIONS = frozenset(word for word in words("honorifics.txt") if word.isupper())
 _GENERATIONS = {word: generation for generation, row in table("generations.tsv") for word in row.split()}
 _ELIDED = re.compile(r"^(?:[dlдл]|dell|dall)['’ʼ]|^ال(?=...)")
 _SON_OF = re.compile(r"\bb\. ")
-_NUMERAL = re.compile(r"(?=..)x{0,3}(?:ix|iv|v?i{0,3})")
+_ORDINAL = re.compile("[0-9]{1,2}(?![0-9])")
+_UNITS = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
+_NUMERALS = {"x" * (number // 10) + _UNITS[number % 10]: str(number) for number in range(1, 40)}
+_NUMERATIONS = _NUMERALS | _GENERATIONS
 _FEMININE = re.compile(r"(?<=..)(?:(ov|in)a|([sc]k)a)$")
 
 
@@ -34,6 +38,8 @@ class Forenames(NamedTuple):
 
 def split_name(name: Name) -> tuple[str, str]:
     """The surname and the forenames, also of a name in direct order. A lone name counts as a surname."""
+    if name.forenames and _is_suffix(name.entry):  # as when a program took the last word for the surname
+        return _split_direct(f"{name.forenames} {name.entry}")
     if name.forenames:
         return name.entry, name.forenames
     surname, comma, forenames = name.entry.replace("،", ",").partition(",")
@@ -42,13 +48,23 @@ def split_name(name: Name) -> tuple[str, str]:
     return _split_direct(name.entry) if " " in name.entry else (name.entry, "")
 
 
+def _is_suffix(word: str) -> bool:
+    return word in _DISTINCTIONS or (word.lower().rstrip(".") in _GENERATIONS and word.endswith("."))
+
+
 def _split_direct(text: str) -> tuple[str, str]:
-    parts = [
-        part for part in text.split() if core_words(part) and not _is_numeration(part.lower().rstrip("."))
+    written = [
+        part
+        for part in text.split()
+        if part not in _DISTINCTIONS and not _is_numeration(part.lower().rstrip("."))
     ]
+    # The last word is a name even if it looks like a particle: Lucio Dalla.
+    parts = [part for part in written if core_words(part) or (part == written[-1] and part.istitle())]
     if len(parts) < 2:
-        return text, ""
-    last = forename(core_words(parts[-1])[-1], first=False)
+        return " ".join(written) or text, ""
+    last = forename(split_words(parts[-1])[-1], first=False)
+    if parts[-1].lower() in _NUMERALS:
+        return " ".join(parts[:-1]), ""
     if not last.sounds or (last.patronymic and last.roots and len(parts) > 2):
         return parts[0], " ".join(parts[1:])
     before, _, after = text.rpartition(parts[-1])
@@ -59,7 +75,8 @@ def _split_direct(text: str) -> tuple[str, str]:
 def core_words(text: str) -> Words:
     """The words of a name without its particles."""
     bare = (_ELIDED.sub("", word) for word in split_words(text) if word not in _PARTICLES)
-    return tuple(word for word in bare if word_keys(word).sounds)
+    found = [word for word in bare if word_keys(word).sounds]
+    return tuple(found[:1] + [word for word in found[1:] if word not in _NUMERATIONS])
 
 
 @lru_cache(maxsize=200_000)
@@ -86,7 +103,7 @@ def forenames(text: str) -> Forenames:
     # A capital with a full stop is an initial, even where the letter is a particle.
     particles = tuple(word.lower() for word in plain.split() if word.lower() in _PARTICLES)
     found = [word for word in split_words(plain) if word not in _HONORIFICS]
-    numeration = next((_GENERATIONS.get(word, word) for word in found[1:] if _is_numeration(word)), "")
+    numeration = next((_NUMERATIONS[word] for word in found[1:] if _is_numeration(word)), "")
     names = [w for w in found if _is_name(w, plain) and not (numeration and _is_numeration(w))]
     if not names:  # Al, Ben and Van are forenames too
         names, particles = [word for word in found if word_keys(word).sounds and plain[0].isupper()], ()
@@ -100,11 +117,15 @@ def forenames(text: str) -> Forenames:
 
 def numeration_of(name: Name) -> str:
     """A ruler's number, or elder or younger."""
-    stated = split_words(name.numeration)[:1]
-    for word in stated + split_words(" ".join(name.additions)):
-        if word in stated or _is_numeration(word):
-            return _GENERATIONS.get(word) or word_keys(word).spelling
-    return ""
+    if ordinal := _ORDINAL.match(name.numeration):
+        return ordinal[0]
+    found = split_words(name.numeration)[:1]
+    if found and found[0] in _NUMERALS:
+        return _NUMERALS[found[0]]
+    others = split_words(" ".join(name.additions)) + split_words(name.entry)[1:]
+    if not name.forenames and others and others[-1] in _NUMERALS:  # Петро I
+        return _NUMERALS[others[-1]]
+    return next((_NUMERATIONS[word] for word in others if _is_numeration(word)), "")
 
 
 def epithets_of(name: Name) -> Words:
@@ -121,7 +142,7 @@ def _is_name(word: str, text: str) -> bool:
 
 
 def _is_numeration(word: str) -> bool:
-    return word in _GENERATIONS or (word != "xi" and _NUMERAL.fullmatch(word) is not None)
+    return word in _NUMERATIONS and len(word) > 1 and word != "xi"  # I. is an initial, and Xi a name
 
 
 @cache

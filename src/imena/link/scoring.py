@@ -54,6 +54,22 @@ def weigh(
     at_least: float | None,
 ) -> SplinkTable:
     """Splink's predictions: form_id_l, form_id_r, match_weight, and gamma_ and mw_ for each comparison."""
+    linker = _scorer(api, rows, comparisons, weights, prior)
+    linker.table_management.register_blocked_pairs_for_predict(pairs)
+    return linker.inference.predict(threshold_match_weight=at_least, warning_mode="never")
+
+
+def weighing_query(
+    api: SplinkAPI, left: str, right: str, comparisons: Sequence[Comparison], weights: Weights, prior: float
+) -> str:
+    """Splink's SQL for weighing every row of one table against every row of another, to run again and again."""
+    linker = _scorer(api, left, comparisons, weights, prior)
+    return str(linker.inference.score_pairs(api.register(left), api.register(right)).sql_used_to_create)
+
+
+def _scorer(
+    api: SplinkAPI, rows: str, comparisons: Sequence[Comparison], weights: Weights, prior: float
+) -> Any:
     settings = {
         "probability_two_random_records_match": probability(prior),
         "comparisons": [_comparison(comparison, weights[comparison.code]) for comparison in comparisons],
@@ -65,8 +81,7 @@ def weigh(
         # The rows bring their tf_ columns. Without a table in its place, Splink would count them afresh.
         unused = api.query_sql(f"SELECT {column}, tf_{column} FROM {rows} LIMIT 0")
         linker.table_management.register_term_frequency_lookup(unused, column)
-    linker.table_management.register_blocked_pairs_for_predict(pairs)
-    return linker.inference.predict(threshold_match_weight=at_least, warning_mode="never")
+    return linker
 
 
 def _linker(api: SplinkAPI, table: str, settings: dict[str, Any]) -> Any:

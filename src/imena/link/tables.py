@@ -35,8 +35,9 @@ def _forename_columns(part: str, name: str) -> str:
     """
 
 
-def forms_query(records: str) -> str:
-    """One row for each form, from a relation of (key, forms). A missing value is NULL, never empty."""
+def forms_query(ndjson: Path) -> str:
+    """One row for each form. A missing value is NULL, never empty."""
+    columns = f"{{key: 'BIGINT', forms: '{_FORM}[]'}}"
     return f"""
         SELECT key * {MOST_FORMS} + place - 1 AS form_id, key,
             coalesce(form.k, 'stated') AS kind,
@@ -58,7 +59,7 @@ def forms_query(records: str) -> str:
             coalesce(facts.undifferentiated, false) AS undifferentiated
         FROM (
             SELECT key, unnest(forms) AS form, generate_subscripts(forms, 1) AS place, forms[1].f AS facts
-            FROM {records}
+            FROM read_json({literal(ndjson)}, format = 'newline_delimited', columns = {columns})
         )
     """
 
@@ -87,7 +88,5 @@ def open_duckdb(work: Path, memory_mb: int = 1500) -> Iterator[duckdb.DuckDBPyCo
 
 def write_forms(ndjson: Path, parquet: Path) -> None:
     """Turn lines of {"key": ..., "forms": [...]} into the table of forms."""
-    columns = f"{{key: 'BIGINT', forms: '{_FORM}[]'}}"
-    records = f"read_json({literal(ndjson)}, format = 'newline_delimited', columns = {columns})"
     with open_duckdb(parquet.parent) as connection:
-        connection.execute(f"COPY ({forms_query(records)}) TO {literal(parquet)} (FORMAT parquet)")
+        connection.execute(f"COPY ({forms_query(ndjson)}) TO {literal(parquet)} (FORMAT parquet)")

@@ -43,7 +43,7 @@ _CONSONANT_CLASSES = str.maketrans("wqcfiou", "sssvaaa")
 _REPEATS = re.compile(r"(.)\1+")
 _CYRILLIC = re.compile("[\u0400-\u052f]")
 _WORD = re.compile(r"[^\s,.;:()\[\]<>/\"«»“”„،؛・·=_?!*\-‐‑–—־]+")
-_MARKED_LETTERS = "šŝșşśžżčćțţǧğḫẖẗçñřäöüâû"  # their marks change the sound; all other marks are dropped
+_MARKED_LETTERS = "šŝșşśžżčćțţǧğḫẖḵẗçñřäöüâû"  # their marks change the sound; all other marks are dropped
 
 
 class _PlainLetters(dict[int, str]):

@@ -1,5 +1,7 @@
 """Versions of the matching model."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from typing import NamedTuple
 
@@ -34,3 +36,18 @@ def adopt(db: Db, version: int) -> None:
     """Version 0 is the shipped model."""
     db.execute("UPDATE model SET adopted = false WHERE adopted")
     db.execute("UPDATE model SET adopted = true WHERE version = %s", [version])
+
+
+@contextmanager
+def trial(db: Db) -> Iterator[None]:
+    """Whatever the block writes is taken back, so that the real stages can show what a model would do."""
+    with db.transaction(force_rollback=True):
+        yield
+
+
+def persons_in_doubt(db: Db) -> set[frozenset[str]]:
+    query = """
+        SELECT ma.person_id, mb.person_id
+        FROM doubt JOIN membership ma ON ma.key = a JOIN membership mb ON mb.key = b
+    """
+    return set(map(frozenset, db.execute(query)))
