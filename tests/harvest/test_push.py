@@ -3,10 +3,10 @@ import pytest
 from imena.errors import ImenaError
 from imena.harvest.koha_records import exact
 from imena.marc.write import text
-from imena.pipeline.decisions import judge
+from imena.pipeline.decisions import judge, undo
 from imena.pipeline.push import push, restore
 from imena.pipeline.stages import consolidate
-from imena.store import records
+from imena.store import pushes, records
 from tests.harvest.library import Library
 from tests.harvest.standins import Answer, KohaServer, datafield, marc21_person, person
 
@@ -44,7 +44,7 @@ def publish(library, verdict=None):
     if verdict:
         with library.store.transaction() as db:
             pair = records.find(db, "lib", "1"), records.find(db, "rich", "a")
-        judge(library.store, verdict, *pair, by="test")
+        return judge(library.store, verdict, *pair, by="test")
 
 
 def lines(koha):
@@ -87,6 +87,8 @@ def test_a_push_keeps_the_librarys_own_work_and_can_be_restored(library, koha):
         "999",
     ]
 
+    with library.store.transaction() as db:
+        assert pushes.unsettled_persons(db) == set()  # another library can be pushed to at once
     publish(library)
     assert results(push(library.store, "lib", write=True)) == []
     assert results(restore(library.store, "lib")) == [("1", "shown")] and lines(koha) == after
@@ -100,9 +102,10 @@ def test_what_was_pushed_is_no_evidence_and_is_taken_back_after_a_split(library,
         with store.transaction() as db:
             return db.execute("SELECT person, forms FROM prepared WHERE record_id = '1'").fetchone()
 
-    publish(library, "same")
+    decision = publish(library, "same")
     before, own = prepared(), lines(koha)
     list(push(store, "lib", write=True))
+    undo(store, decision.number, by="test")
     publish(library, "different")
     assert ISNI in library.text("1") and prepared() == before
     list(push(store, "lib", write=True))
@@ -134,7 +137,7 @@ def test_a_marc21_site_gets_marc21(library, koha):
     assert [line for line in lines(koha)[2:] if not line.startswith("=035")] == [
         f"=024  7\\$a{ISNI}$2isni",
         "=100  1\\$aFranko, Ivan$d1856-1916",
-        "=400  1\\$aФранко, Іван$d1856-1916",
+        "=400  1\\$aФранко, Іван,$d1856-1916",
         "=400  0\\$aМирон",
     ]
 

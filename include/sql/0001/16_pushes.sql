@@ -8,7 +8,7 @@ CREATE TABLE push (
     old bytea NOT NULL,  -- the record as Koha sent it just before
     new bytea NOT NULL,  -- as it was sent to Koha, and once confirmed, as Koha saved it
     additions text NOT NULL,  -- JSON: the fields that are Imena's, those a librarian has removed included
-    confirmed boolean NOT NULL DEFAULT false,  -- the row is stored before Koha is asked
+    confirmed_at timestamptz,  -- the row is stored before Koha is asked
     restored_at timestamptz
 );
 CREATE INDEX ON push (key);

@@ -100,7 +100,13 @@ def _marc21_variant(name: Name) -> Field:
         *(("c", addition) for addition in name.additions),
         ("d", name.dates),
     ]
-    return Field("400", "0 " if is_direct else "1 ", [(code, value) for code, value in parts if value])
+    subfields: list[tuple[str, str]] = []
+    for code, value in parts:
+        if value and code in "cd" and not value.startswith("("):  # MARC21 carries its own punctuation
+            subfields[-1] = (subfields[-1][0], f"{subfields[-1][1]},")
+        if value:
+            subfields.append((code, value))
+    return Field("400", "0 " if is_direct else "1 ", subfields)
 
 
 def with_additions(own: Record, format: Format, additions: Iterable[Field]) -> Record:

@@ -54,9 +54,13 @@ def candidates(db: Db, source: str, record_ids: Collection[str], after: int, lim
 
 
 def unsettled_persons(db: Db) -> set[str]:
-    """Persons whose published record does not yet reflect what has been harvested or decided."""
+    """Persons whose published record does not yet reflect what has been harvested or decided.
+
+    A record that differs only by a push does not count, so one library can be pushed to after another.
+    """
     query = """
-        SELECT person_id FROM pending JOIN membership USING (key)
+        SELECT person_id FROM pending JOIN membership USING (key) JOIN source_record r USING (key)
+        WHERE NOT EXISTS (SELECT FROM push WHERE key = r.key AND confirmed_at >= r.received_at)
         UNION SELECT person_id FROM pending_merge
         UNION SELECT person_id FROM draft
     """
@@ -72,7 +76,7 @@ def standing_fields(db: Db, keys: Iterable[int]) -> dict[int, list[Field]]:
     """The additions of each record's latest push that went through and was not restored."""
     query = """
         SELECT DISTINCT ON (key) key, additions FROM push
-        WHERE key = ANY(%s::bigint[]) AND confirmed AND restored_at IS NULL ORDER BY key, id DESC
+        WHERE key = ANY(%s::bigint[]) AND confirmed_at IS NOT NULL AND restored_at IS NULL ORDER BY key, id DESC
     """
     return _fields(db, query, keys)
 
@@ -81,7 +85,7 @@ def unconfirmed_fields(db: Db, keys: Iterable[int]) -> dict[int, list[Field]]:
     """The additions of pushes whose answer never came."""
     query = """
         SELECT key, additions FROM push
-        WHERE key = ANY(%s::bigint[]) AND NOT confirmed AND restored_at IS NULL
+        WHERE key = ANY(%s::bigint[]) AND confirmed_at IS NULL AND restored_at IS NULL
     """
     return _fields(db, query, keys)
 
@@ -99,7 +103,7 @@ def begin(db: Db, key: int, began_at: datetime, old: bytes, new: bytes, addition
 
 
 def confirm(db: Db, push_id: int, saved: bytes) -> None:
-    db.execute("UPDATE push SET confirmed = true, new = %s WHERE id = %s", [saved, push_id])
+    db.execute("UPDATE push SET confirmed_at = now(), new = %s WHERE id = %s", [saved, push_id])
 
 
 def cancel(db: Db, push_id: int) -> None:
