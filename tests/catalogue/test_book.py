@@ -69,6 +69,9 @@ def test_a_serial_does_not_date_its_editor():
         (["Фізика", "205 ##$a2-ге вид."], ["Фізика"], "edition"),
         (["Фізика", "205 ##$aВид. друге"], ["Фізика$eпідручник, 2-ге вид."], ""),
         (["Фізика", "205 ##$a1st ed."], ["Фізика"], ""),
+        (["Указ$eпро сіль"], ["Указ$eпро ліси"], "subtitle"),
+        (["Фізика$eнавч. посіб."], ["Фізика$eнавчальний посібник для студентів"], ""),
+        (["Книга 4", "461 #0$tТвори$vТ. 1"], ["Книга 4", "461 #0$tТвори$vТ. 2"], "volume"),
         (["Фізика$e7 клас"], ["Фізика$e8 клас"], "title_numbers"),
         (["Фізика", f"010 ##$a{ISBN_10}"], ["Фізика", f"010 ##$a{OTHER_ISBN}"], "isbn"),
         (["Фізика", "215 ##$a320 с."], ["Фізика", "215 ##$aXII, 318, [2] с."], ""),
@@ -86,3 +89,11 @@ def test_an_undated_record_that_fits_two_editions_joins_neither():
     }
     links = [(1, 2, 12.0), (1, 4, 9.0), (2, 4, 9.0), (3, 4, 9.0), (1, 3, 8.0)]
     assert find_editions(copies, links) == find_editions(copies, reversed(links)) == [[1, 2]]
+
+
+def test_one_librarys_records_join_only_by_isbn():
+    def editions(*lines):
+        copies = {key: Copy("kyiv", str(key), read_book(book("1", "Фізика", *lines))) for key in (1, 2)}
+        return find_editions(copies, [(1, 2, 12.0)])
+
+    assert (editions(), editions(f"010 ##$a{ISBN_10}")) == ([], [[1, 2]])

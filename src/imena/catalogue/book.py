@@ -3,6 +3,7 @@
 import re
 from functools import cache
 
+from anyascii import anyascii
 from msgspec import Struct
 
 from imena.catalogue import tables, wording
@@ -12,6 +13,7 @@ from imena.names.languages import language_code
 _NON_SORTING = re.compile("[\x88\x89\x98\x9c]|<<|>>")
 _DAY = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 _SHORTEST_TELLING_TITLE = 4
+_SHORTEST_TELLING_NUMBER = 8  # every library has a record 1
 _TYPES_OF_RECORD = "bcdefgijklmr"  # besides a, printed text
 
 
@@ -29,8 +31,10 @@ class Book(Struct, frozen=True, omit_defaults=True, gc=False):
     kind: str = ""  # type of record, then a for an article, s for a serial, m for the rest
     isbns: tuple[str, ...] = ()
     issn: str = ""
+    control_numbers: tuple[str, ...] = ()  # they travel with a record that one library copies from another
     title: str = ""  # of the whole set, for one of its volumes
     full_title: str = ""  # with its subtitles
+    subtitle: tuple[str, ...] = ()  # the starts of its words, which cataloguers abbreviate
     title_numbers: str = ""  # "5" in a textbook for the fifth year
     part: str = ""  # a volume's own title, or the journal of an article
     volume: str = ""
@@ -65,8 +69,10 @@ def read_book(record: Record) -> Book:
         kind=kind,
         isbns=tuple(sorted({number for text in _all(record, "010", "a") for number in wording.isbns(text)})),
         issn=wording.key(record.first("011", "a")) if kind.endswith("s") else "",
+        control_numbers=_control_numbers(record),
         title=title,
         full_title=title + wording.key(" ".join(before + after)),
+        subtitle=tuple(sorted({wording.word_key(word)[:4] for word in before + after if len(word) > 3})),
         title_numbers=" ".join(_title_numbers(own)),
         part=part,
         volume=volume,
@@ -96,12 +102,19 @@ def _distinct(groups: list[tuple[str, ...]]) -> tuple[str, ...]:
     return tuple(sorted({value for group in groups for value in group}))
 
 
+def _control_numbers(record: Record) -> tuple[str, ...]:
+    numbers = {
+        text.rpartition(")")[2].strip().lower() for text in (record.control("001"), *_all(record, "035", "a"))
+    }
+    return tuple(sorted(anyascii(number) for number in numbers if len(number) >= _SHORTEST_TELLING_NUMBER))
+
+
 def _published(imprint: Field) -> bool:
     return imprint.indicators[1:] in " 01"  # 214 also holds distributors, printers and copyright
 
 
 def _kind(record: Record) -> str:
-    type_of_record, level = record.leader.ljust(8)[6:8]
+    type_of_record, level = record.leader[6], record.leader[7]
     return (type_of_record if type_of_record in _TYPES_OF_RECORD else "a") + (level if level in "as" else "m")
 
 
@@ -124,7 +137,7 @@ def _continues(record: Record, imprints: list[Field]) -> bool:
 def _host(record: Record) -> tuple[str, str]:
     """The title of the set or journal that the record is part of, and the numbering within it."""
     title, numbering = "", []
-    for link in record.tagged("461", "463"):
+    for link in record.tagged("461", "462", "463"):
         inner = next((field for field in embedded(link) if field.tag == "200"), None)
         if inner:
             title = title or inner.first("a")
@@ -144,13 +157,9 @@ def _titles(record: Record, own: Field, kind: str) -> tuple[str, str, str]:
     title, part = wording.key(" ".join(before)), wording.key(" ".join(after + own.values("i")))
     host, in_host = _host(record)
     stated = " ".join(own.values("hv"))
-    volume = (
-        wording.numbers(stated)
-        or in_title
-        or wording.split_volume(" ".join(own.values("e")))[1]
-        or wording.numbers(in_host)
-        or [wording.key(stated or in_host)]
-    )
+    volume = wording.numbers(stated) or in_title or wording.split_volume(" ".join(own.values("e")))[1]
+    above = wording.numbers(in_host)  # it repeats the record's own number, or is volume 2 to its book 4
+    volume = (above if set(volume) <= set(above) else above + volume) or [wording.key(stated or in_host)]
     if kind.endswith("a"):
         part = wording.key(host)
     elif host and (any(volume) or not title):

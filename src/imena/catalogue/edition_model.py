@@ -21,8 +21,8 @@ _TITLE_START = 16
 _TEXTS = pa.list_(pa.string())
 _SCHEMA = pa.schema(
     {"form_id": pa.int64(), "year": pa.int32(), "pages": pa.int32()}
-    | dict.fromkeys(("library", "title", "full_title", "edition", "volume"), pa.string())
-    | dict.fromkeys(("blocks", "isbns", "persons", "surnames", "publishers", "places"), _TEXTS)
+    | dict.fromkeys(("title", "full_title", "edition", "volume"), pa.string())
+    | dict.fromkeys(("blocks", "isbns", "numbers", "persons", "surnames", "publishers", "places"), _TEXTS)
 )
 
 
@@ -45,6 +45,7 @@ _COMPARISONS = (
     _comparison("isbns", ("shared", "arrays_overlap(isbns_l, isbns_r)", 12), ("different", "ELSE", -8)),
     _comparison(
         "title",
+        ("same and long", "full_title_l = full_title_r AND length(full_title_l) >= 50", 14),
         ("same", "title_l = title_r OR full_title_l = full_title_r", 11),
         ("close", _CLOSE_TITLE, 9),
         ("different", "ELSE", -14),
@@ -68,14 +69,12 @@ _COMPARISONS = (
     ),
     _comparison("edition", ("same", "edition_l = edition_r", 1), ("different", "ELSE", -9)),
     _comparison("volume", ("same", "volume_l = volume_r", 2), ("different", "ELSE", -12)),
-    # A library that made two records usually saw a difference.
-    _comparison("library", ("same", "library_l = library_r", -4), ("different", "ELSE", 0)),
+    _comparison("numbers", ("shared", "arrays_overlap(numbers_l, numbers_r)", 9), ("different", "ELSE", 0)),
 )
 
 
 class Entry(NamedTuple):
     key: int
-    source: str
     book: Book
     person_ids: list[str]
     names: list[str]
@@ -97,14 +96,16 @@ def write_books(folder: Path, entries: Iterable[Entry]) -> bool:
 def _row(entry: Entry) -> dict[str, Any]:
     book = entry.book
     surnames = sorted({wording.key(name.partition(" ")[0]) for name in entry.names})
-    numbers = [*book.isbns, *filter(None, [book.issn])]
+    isbns = [*book.isbns, *filter(None, [book.issn])]
     start = f"{book.kind} {book.title[:_TITLE_START]} {book.volume}"
-    # The title's start with the year, a surname or the pages: any one of them may be missing.
-    blocks = [f"{start} {what}" for what in (book.year, book.pages, *surnames[:5]) if what]
+    # The title's start with the year, the pages, a number or a surname: any one of them may be missing.
+    blocks = [
+        f"{start} {what}" for what in (book.year, book.pages, *book.control_numbers, *surnames[:5]) if what
+    ]
     row = {
-        "library": entry.source,
-        "blocks": blocks + numbers if book.title else None,
-        "isbns": numbers,
+        "blocks": blocks + isbns if book.title else None,
+        "isbns": isbns,
+        "numbers": book.control_numbers,
         "title": book.title,
         "full_title": book.full_title,
         "persons": entry.person_ids,

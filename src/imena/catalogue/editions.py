@@ -9,6 +9,7 @@ from rapidfuzz import fuzz
 from imena.catalogue.book import Book
 
 _CLEAR_LEAD = 6  # in match weight: what a record needs to prefer one edition to another that it also fits
+_SAME_SUBTITLE = 0.8  # the share of the shorter one's words
 _SAME_PART = 85  # out of 100
 
 
@@ -31,6 +32,13 @@ def contradiction(one: Book, other: Book) -> str:
             return fact
     if one.isbns and other.isbns and set(one.isbns).isdisjoint(other.isbns):
         return "isbn"
+    # A year's decrees share their title, and only the subtitle tells them apart.
+    shared_words, fewer_words = (
+        set(one.subtitle) & set(other.subtitle),
+        min(len(one.subtitle), len(other.subtitle)),
+    )
+    if len(shared_words) < _SAME_SUBTITLE * fewer_words and not (one.isbns and other.isbns):
+        return "subtitle"
     if one.part and other.part and fuzz.ratio(one.part, other.part) < _SAME_PART:
         return "part"
     if one.pages and other.pages and abs(one.pages - other.pages) > 4 + min(one.pages, other.pages) / 10:
@@ -38,18 +46,25 @@ def contradiction(one: Book, other: Book) -> str:
     return ""
 
 
+def _are_apart(one: Copy, other: Copy) -> bool:
+    # A library that describes an old book twice has seen two printings, alike in all but their type.
+    is_second_record = (
+        one.source == other.source and one is not other and not (one.book.isbns and other.book.isbns)
+    )
+    return is_second_record or bool(contradiction(one.book, other.book))
+
+
 def find_editions(copies: Mapping[int, Copy], links: Iterable[tuple[int, int, float]]) -> list[list[int]]:
     """The groups of two or more keys, joined strongest first."""
     fits: dict[int, dict[int, float]] = defaultdict(dict)
     for a, b, weight in links:
-        if not contradiction(copies[a].book, copies[b].book):
+        if not _are_apart(copies[a], copies[b]):
             fits[a][b] = fits[b][a] = weight
 
     def is_torn(key: int, towards: int) -> bool:
         """A record without a year may fit the editions of two years, and then joins neither."""
         return any(
-            weight > fits[key][towards] - _CLEAR_LEAD
-            and contradiction(copies[towards].book, copies[rival].book)
+            weight > fits[key][towards] - _CLEAR_LEAD and _are_apart(copies[towards], copies[rival])
             for rival, weight in fits[key].items()
         )
 
@@ -59,7 +74,7 @@ def find_editions(copies: Mapping[int, Copy], links: Iterable[tuple[int, int, fl
     for a, b in pairs:
         if editions[a] is editions[b] or is_torn(a, b) or is_torn(b, a):
             continue
-        if not any(contradiction(copies[x].book, copies[y].book) for x in editions[a] for y in editions[b]):
+        if not any(_are_apart(copies[x], copies[y]) for x in editions[a] for y in editions[b]):
             joined = editions[a] + editions[b]
             editions.update(dict.fromkeys(joined, joined))
     return [keys for key, keys in editions.items() if len(keys) > 1 and key == keys[0]]

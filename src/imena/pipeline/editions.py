@@ -33,7 +33,7 @@ def unite(db: Db, home: Home) -> None:
                 db, {key for link in links for key in link[:2]}
             )
         }
-        united = {}
+        united: dict[int, str] = {}
         for keys in find_editions(copies, links):
             united |= dict.fromkeys(keys, union_id(*min(copies[key][:2] for key in keys)))
             done.advance()
@@ -61,8 +61,8 @@ def _links(db: Db, home: Home) -> list[tuple[int, int, float]]:
 
 
 def _entries(db: Db) -> Iterator[edition_model.Entry]:
-    for key, source, book, person_ids, name_keys in editions.described(db):
-        yield edition_model.Entry(key, source, _decode_book(book), person_ids, name_keys)
+    for key, book, person_ids, name_keys in editions.described(db):
+        yield edition_model.Entry(key, _decode_book(book), person_ids, name_keys)
 
 
 def write_union_catalogue(db: Db, folder: Path, settings: Settings) -> None:

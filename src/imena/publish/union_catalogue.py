@@ -14,8 +14,8 @@ from imena.catalogue.union_record import Contribution, union_record
 from imena.marc.convert import declaring_utf8
 from imena.marc.read import parse
 from imena.names.display import display
+from imena.publish.csv_file import write_csv
 from imena.publish.relinked import Batch, Written, relinked, serialised
-from imena.publish.spreadsheet import write_csv
 from imena.settings import Settings
 from imena.store import editions
 from imena.store.connection import Db

@@ -19,7 +19,6 @@ _PUBLISHED = """
 
 class Described(NamedTuple):
     key: int
-    source: str
     book: str
     person_ids: list[str]
     name_keys: list[str]
@@ -63,7 +62,7 @@ def described(db: Db) -> Iterator[Described]:
         WITH {_PUBLISHED}, people AS (
             SELECT work, array_remove(array_agg(DISTINCT person_id), NULL) AS ids, array_agg(name_key) AS names
             FROM named GROUP BY work)
-        SELECT key, source, book, coalesce(ids, '{{}}'), coalesce(names, '{{}}')
+        SELECT key, book, coalesce(ids, '{{}}'), coalesce(names, '{{}}')
         FROM work LEFT JOIN people ON people.work = work.key
     """
     return map(Described._make, _stream(db, query))
