@@ -28,7 +28,8 @@ def _content(field: Field) -> tuple[object, ...]:
 
 
 def _length(offer: Offer) -> int:
-    return sum(len(value.strip()) for _, value in offer.field.subfields)
+    """Blanks and fill characters say nothing."""
+    return sum(len(bare(value)) for _, value in offer.field.subfields)
 
 
 def distinct(offers: Sequence[Offer]) -> list[Offer]:

@@ -94,6 +94,10 @@ def _portable(field: Field, member: Member) -> Field | None:
         trusted = {(each.scheme, each.value) for each in member.person.identifiers}
         if (named.scheme, named.value) not in trusted:
             return None
+    if field.tag == "801" and field.first("b") == "unknown":  # conversion's word for a missing agency
+        return None
+    if field.tag == "120" and field.first("a")[:1] not in ("a", "b", "c", "x"):
+        field = Field("120", "  ", [("a", f"|{field.first('a')[1:2]}")])  # so that a known sex is the fuller
     # Koha overwrites 152$b with its own type code.
     local = "b" if field.tag == "152" else _LOCAL_LINKS
     subfields = [(code, value) for code, value in field.subfields if code not in local and value.strip(" |")]
@@ -150,7 +154,7 @@ def _is_wanted(field: Field, stated: dict[str, list[Offer]]) -> bool:
     rivals = [offer.field for offer in stated.get(field.tag, ())]
     if field.tag == "640":
         return all(rival.indicators != field.indicators for rival in rivals)
-    unknown = all(rival.first("a").lower() in ("und", "xx", "u", "uu", "") for rival in rivals)
+    unknown = all(rival.first("a").lower() in ("und", "xx", "|a", "|b") for rival in rivals)
     return field.tag in ("810", "856") or unknown
 
 
