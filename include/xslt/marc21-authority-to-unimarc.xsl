@@ -84,11 +84,13 @@
     <xsl:variable name="attributes" select="*[starts-with(@tag, '3')]"/>
     <xsl:variable name="notes" select="*[starts-with(@tag, '6')]"/>
     <xsl:variable name="cataloguing" select="$numbers[@tag = '040'][1]/*[normalize-space()]"/>
-    <xsl:variable name="dates" select="$numbers[@tag = '046']/*[contains('fgst', @code)]
-                                       [substring(translate(., '-[{. ', ''), 1, 1) >= 0]"/>
     <xsl:variable name="entity">
       <xsl:apply-templates select="$heading" mode="entity"/>
     </xsl:variable>
+    <!-- $k $l $o $p date a work and $q $r a body, so they are never a person's birth and death. -->
+    <xsl:variable name="dates" select="$numbers[@tag = '046']
+      /*[contains('fgst', @code) or ($entity != 'a' and contains('klopqr', @code))]
+      [substring(translate(., '-[{. ', ''), 1, 1) >= 0]"/>
     <xsl:variable name="entered">
       <xsl:choose>
         <!-- MARC began in 1968. -->
@@ -151,12 +153,12 @@
           <xsl:with-param name="fields" select="$attributes[@tag = '377']"/>
         </xsl:call-template>
       </xsl:if>
-      <xsl:if test="$dates[@code = 'f' or @code = 'g']">
+      <xsl:if test="$dates[@code != 's' and @code != 't']">
         <datafield tag="104" ind1=" " ind2=" ">
-          <xsl:apply-templates select="$dates[@code = 'f'][1]" mode="date">
+          <xsl:apply-templates select="$dates[contains('fkoq', @code)][1]" mode="date">
             <xsl:with-param name="code" select="'a'"/>
           </xsl:apply-templates>
-          <xsl:apply-templates select="$dates[@code = 'g'][1]" mode="date">
+          <xsl:apply-templates select="$dates[contains('glpr', @code)][1]" mode="date">
             <xsl:with-param name="code" select="'b'"/>
           </xsl:apply-templates>
         </datafield>
@@ -213,7 +215,7 @@
         <xsl:with-param name="cataloguing" select="$cataloguing"/>
         <xsl:with-param name="entered" select="$entered"/>
       </xsl:call-template>
-      <xsl:if test="$notes or $attributes or $dates">
+      <xsl:if test="$notes or $attributes or $numbers[@tag = '046']">
         <xsl:call-template name="sources">
           <xsl:with-param name="notes" select="$notes"/>
           <xsl:with-param name="attributes" select="$attributes[contains('368 370 372 373 374 375 376 377', @tag)]
@@ -694,12 +696,12 @@
     <xsl:call-template name="life-event">
       <xsl:with-param name="kind" select="'1'"/>
       <xsl:with-param name="places" select="$places[@code = 'a']"/>
-      <xsl:with-param name="dates" select="$dates[@code = 'f']"/>
+      <xsl:with-param name="dates" select="$dates[contains('fkoq', @code)]"/>
     </xsl:call-template>
     <xsl:call-template name="life-event">
       <xsl:with-param name="kind" select="'2'"/>
       <xsl:with-param name="places" select="$places[@code = 'b']"/>
-      <xsl:with-param name="dates" select="$dates[@code = 'g']"/>
+      <xsl:with-param name="dates" select="$dates[contains('glpr', @code)]"/>
     </xsl:call-template>
     <xsl:for-each select="$dates[@code = 's' or @code = 't']/..">
       <datafield tag="640" ind1="3" ind2=" ">
@@ -912,18 +914,23 @@
       </xsl:when>
       <xsl:when test="@tag = '046'">
         <!-- The scheme in $2 is used up in coding the dates. A set or a range is coded only in part. -->
+        <xsl:variable name="entity">
+          <xsl:apply-templates select="../*[starts-with(@tag, '1')][1]" mode="entity"/>
+        </xsl:variable>
+        <xsl:variable name="coded" select="concat('fgst', substring('klopqr', 1, 6 * ($entity != 'a')))"/>
         <xsl:apply-templates select="." mode="ride">
-          <xsl:with-param name="rest" select="*[not(contains('fgst2uv', @code))
-            or (contains('fgst', @code) and translate(., '0123456789-?~uX ', ''))
-            or (contains('fgst', @code) and not(substring(translate(., '- ', ''), 1, 1) >= 0))
-            or (contains('2uv', @code) and not(../*[contains('fgst', @code)]))]"/>
+          <xsl:with-param name="rest" select="*[not(contains($coded, @code) or contains('2uv', @code))
+            or (contains($coded, @code) and translate(., '0123456789-?~uX ', ''))
+            or (contains($coded, @code) and not(substring(translate(., '- ', ''), 1, 1) >= 0))
+            or (@code = '2' and not(../*[contains($coded, @code)]))]"/>
         </xsl:apply-templates>
       </xsl:when>
       <xsl:when test="@tag = '378'">
         <xsl:variable name="heading" select="../*[starts-with(@tag, '1')][1][@tag = '100' and @ind1 != '3'][not(*[@code = 't'])]"/>
         <xsl:variable name="is-first" select="not(preceding-sibling::*[@tag = '378'])"/>
         <xsl:apply-templates select="." mode="ride">
-          <xsl:with-param name="rest" select="*[not(@code = 'q' and $heading and $is-first and position() = 1 and
+          <xsl:with-param name="rest" select="*[not(@code = 'q' and $heading and $is-first
+            and not(preceding-sibling::*[@code = 'q']) and
             (not($heading/*[@code = 'q']) or translate($heading/*[@code = 'q'], '(),.', '') = translate(., '(),.', '')))]"/>
         </xsl:apply-templates>
       </xsl:when>

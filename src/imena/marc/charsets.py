@@ -39,6 +39,8 @@ _GUESSED = {
     "cp850": "CP850",
     "latin-1-through-cp850": "Latin-1 garbled through CP850",
 }
+_RARE = {"cp1250", "cp1125", "iso8859-5", "cp850", "latin-1-through-cp850"}  # these must win clearly
+_UNIMARC_CODES = {"50": UTF8, "89": "cp1251", "79": "cp866", "99": "koi8-u", "03": "iso5426"}
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -76,6 +78,12 @@ def canonical(encoding: str) -> str:
 
 def label(encoding: str) -> str:
     return _GUESSED.get(encoding, encoding.upper())
+
+
+def unimarc_encoding(codes: str) -> str:
+    """The character set that the four digits in UNIMARC's 100$a stand for; empty when unknown."""
+    named = _UNIMARC_CODES.get(codes[:2]) or _UNIMARC_CODES.get(codes[2:])
+    return named or ("ascii" if codes.strip() == "01" else "")
 
 
 def wide_encoding(start: bytes) -> str:
@@ -122,7 +130,7 @@ class Decoder:
     def __init__(self, sample: bytes, override: str = "", declared: str = "") -> None:
         self._sample = sample
         self._override = override
-        self._declared = declared
+        self._declared = "" if declared.startswith(("utf", "ascii")) else declared
         self._habit = ""
 
     def decode(self, data: bytes) -> tuple[str, str]:
@@ -191,6 +199,8 @@ def _least_odd(data: bytes, declared: str) -> tuple[str, float]:
         encoding: sum(min(_oddness_in(part, encoding), 4.0 * _high_bytes(part) + 12) for part in parts)
         for encoding in dict.fromkeys([declared or "cp1251", *_GUESSED])
     }
+    for encoding in _RARE - {declared}:
+        scores[encoding] = 1.1 * scores[encoding] + 0.5
     best = min(scores, key=scores.__getitem__)
     if declared and scores[declared] <= 1.2 * scores[best] + 1:
         best = declared

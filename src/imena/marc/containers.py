@@ -18,6 +18,8 @@ from imena.marc.charsets import wide_encoding
 from imena.marc.limits import MEGABYTE
 from imena.marc.syntax.pieces import BYTE_ORDER_MARK
 
+BLOCK_BYTES = MEGABYTE
+
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _DAMAGE = (EOFError, OSError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
@@ -50,7 +52,9 @@ class Unpacker:
             yield from self._zip_members(stream if depth == 0 else io.BytesIO(whole(blocks)), name, depth)
         else:
             stream.seek(0)
-            yield from self.members(cast(IO[bytes], gzip.GzipFile(fileobj=stream)), name, depth + 1)
+            yield from self.members(
+                cast(IO[bytes], gzip.GzipFile(fileobj=stream, mode="rb")), name, depth + 1
+            )
 
     def _zip_members(self, stream: IO[bytes], name: str, depth: int) -> Iterator[Member]:
         try:
@@ -64,7 +68,7 @@ class Unpacker:
         if "xl/workbook.xml" in archive.namelist():
             stream.seek(0)
             workbook = whole(self._blocks(stream, 0))
-            yield Member(name, workbook[:MEGABYTE], iter([workbook]))
+            yield Member(name, workbook[:BLOCK_BYTES], iter([workbook]))
             return
         if {"[Content_Types].xml", "META-INF/manifest.xml"}.intersection(archive.namelist()):
             raise ImenaError("this is an office document; save a name list as XLSX or CSV")
@@ -81,7 +85,7 @@ class Unpacker:
     def _blocks(self, stream: IO[bytes], depth: int) -> Iterator[bytes]:
         while True:
             try:
-                block = stream.read(MEGABYTE)
+                block = stream.read(BLOCK_BYTES)
             except _DAMAGE as error:
                 what = "the archive is damaged or cut short" if depth else "the file cannot be read"
                 raise ImenaError(f"{what}: {error}") from None

@@ -15,8 +15,8 @@ from imena.resources import XSLT
 
 AUTHORITY_STYLESHEET = "marc21-authority-to-unimarc.xsl"
 
-# Into a standard UNIMARC field; into field 886; or left behind, as local 9XX fields are.
-Outcome = Literal["carried", "886", "left"]
+# Into a standard UNIMARC field; into field 886; or dropped, as local 9XX fields are.
+Outcome = Literal["carried", "886", "dropped"]
 
 
 class _Stylesheets(threading.local):
@@ -93,5 +93,5 @@ def conversion_losses(marc21: Record, unimarc: Record | None = None) -> Counter[
                 riding[place] -= 1
                 counts[place, "886"] += 1
             else:
-                counts[place, "left" if place[0] == "9" else "carried"] += 1
+                counts[place, "dropped" if place[0] == "9" else "carried"] += 1
     return counts

@@ -6,7 +6,7 @@ MEGABYTE = 1 << 20
 
 RECORD_BYTES = 16 * MEGABYTE  # ISO 2709 stops at 99,999 bytes; a serial with all its items reaches 2 MB
 LIST_BYTES = 512 * MEGABYTE  # a name list is read whole
-XML_DEPTH = 256  # libxml2's own limit
+DEPTH = 256  # of XML or JSON; it is libxml2's own limit
 ARCHIVE_DEPTH = 3
 ARCHIVE_MEMBERS = 100_000
 UNPACKED_BYTES = 32_768 * MEGABYTE

@@ -17,11 +17,15 @@ _PUNCTUATION = "«»–—’‘“”„…№°©§·\xa0ʹʺʻʼ\x88\x89\x98\
 
 _CYRILLIC = "\u0400-\u045f\u0490\u0491"
 _ACCENTED = "À-ÖØ-öø-ž"
+_CYRILLIC_LETTER = re.compile(f"[{_CYRILLIC}]")
+_CYRILLIC_WORD = re.compile(f"[{_CYRILLIC}]{{2}}")
 _SUBFIELD_MARK = re.compile(r"[\x1f$^].")
+_SWAPPED_CASE = re.compile(r"\b[а-я][А-Я]{2}")  # KOI8 and Windows-1251 have their capitals in opposite halves
 _ODD_NEIGHBOURS = re.compile(
     "(?=[а-яіїєґё][А-ЯІЇЄҐЁ]|[a-zß-öø-ÿ][À-ÖØ-ÞĐŁŒ]"  # a capital inside a word
     f"|[{_CYRILLIC}][a-hj-zA-HJ-Z]|[a-hj-zA-HJ-Z][{_CYRILLIC}]"  # two scripts; CP866 must use the Latin i
     f"|[{_ACCENTED}]{{3}}"
+    "|[áâ][aeo]|è[aeiou]"  # MARC-8's accents, shown as letters
     f"|\\b[ьыъЬЫЪ]|[^\\W\\d][«„“№°©§…][^\\W\\d])"
 )
 
@@ -40,4 +44,7 @@ def _cost(character: str) -> float:
 def oddness(text: str) -> float:
     text = _SUBFIELD_MARK.sub(" ", text)
     letters = sum(_cost(character) * count for character, count in Counter(text).items())
-    return letters + 2.0 * len(_ODD_NEIGHBOURS.findall(text))
+    # A French "à" is a Cyrillic word of one letter in another set.
+    stray_cyrillic = bool(_CYRILLIC_LETTER.search(text)) and not _CYRILLIC_WORD.search(text)
+    odd_places = len(_ODD_NEIGHBOURS.findall(text)) + len(_SWAPPED_CASE.findall(text))
+    return letters + stray_cyrillic + 2.0 * odd_places

@@ -116,7 +116,8 @@ def _read_member(member: Member, name: str, encoding: str) -> Iterator[Item]:
     blocks = member.blocks
     if syntax == "quoted-json":
         syntax, blocks = "json", iter([marcjson.unquoted(blocks)])
-    decoder = Decoder(member.start, encoding)
+    declared = iso2709.declared_encoding(member.start) if syntax == "iso2709" else ""
+    decoder = Decoder(member.start, encoding, declared)
     raw = b""
     for raw in _SPLITTERS[syntax](blocks):
         yield receive_bytes(raw, syntax, decoder, 0)
@@ -129,7 +130,7 @@ def _read_xml(member: Member, name: str, encoding: str) -> Iterator[Item]:
         declared = "" if member.was_wide else canonical(declared_encoding(member.start))
     except ImenaError:
         declared = ""
-    decoder = Decoder(member.start, encoding, "" if declared.startswith("utf") else declared)
+    decoder = Decoder(member.start, encoding, declared)
     file = XmlFile(member.blocks, name)
     for raw in file.pieces():
         try:

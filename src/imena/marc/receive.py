@@ -5,7 +5,7 @@ import re
 from lxml import etree
 
 from imena.errors import ImenaError
-from imena.marc.charsets import UTF8, Decoder, decode, label
+from imena.marc.charsets import UTF8, Decoder, decode, label, unimarc_encoding
 from imena.marc.classify import IntermarcError, classify, is_deleted
 from imena.marc.ids import made_id
 from imena.marc.received import BrokenRecordError, Fault, Format, Item, Received, Rejected, Withdrawn
@@ -16,7 +16,6 @@ from imena.marc.syntax import dublin_core, irbis, iso2709, marcjson, marcxml, mn
 
 _NOT_DIGITS = re.compile(r"[^0-9]")
 _VERSION = re.compile(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d")
-_UNIMARC_CHARSETS = {"50": UTF8, "89": "cp1251", "79": "cp866", "99": "koi8-u", "03": "iso5426"}
 _ID_IN_BROKEN_XML = re.compile(rb"""tag=["']001["'][^<>]*>([ -%'-;=-~]{1,100})<""")
 
 
@@ -166,6 +165,4 @@ def _declared_encoding(record: Record, format: Format, bibliographic: bool) -> t
     if format == "marc21":
         return "leader/09", UTF8 if record.leader[9] == "a" else "marc-8"
     general = record.first("100", "a")
-    codes = general[26:30] if bibliographic else general[13:17]
-    first, second = _UNIMARC_CHARSETS.get(codes[:2], ""), _UNIMARC_CHARSETS.get(codes[2:], "")
-    return "100$a", first or second or ("ascii" if codes.strip() == "01" else "")
+    return "100$a", unimarc_encoding(general[26:30] if bibliographic else general[13:17])

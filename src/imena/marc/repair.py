@@ -4,6 +4,7 @@ import re
 import string
 import unicodedata
 
+from imena.marc import encoded_twice
 from imena.marc.received import BrokenRecordError, Fault
 from imena.marc.record import Field, Record
 
@@ -19,21 +20,6 @@ _LATIN_CODES = dict(zip("авьсенікморѕтхујбдфгз", "abbcehikm
 _CODED_DATES = ("104", "640")
 # Neither XML nor PostgreSQL can hold these.
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-
-# UTF-8 that was taken for a one-byte set and encoded again.
-_WESTERN_TRAIL = "\x80-\xbf€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ"
-_CYRILLIC_TRAIL = "\x98\xa0-\xbbЂ-ЏЁё-џҐґ‚„…†‡€‰‹‘’“”•–—™›№"
-_ENCODED_TWICE = re.compile(
-    f"[Â-ß][{_WESTERN_TRAIL}]|[à-ï][{_WESTERN_TRAIL}]{{2}}|(?:[РС][{_CYRILLIC_TRAIL}]){{2}}"
-)
-_NEEDS_A_LOOK = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffd-\uffffÂ-ïРС]")
-
-
-def _bytes_of(code_page: str) -> dict[int, int]:
-    return {ord(char): byte for byte in range(128, 256) for char in bytes([byte]).decode(code_page, "ignore")}
-
-
-_MISTAKEN_FOR = (_bytes_of("cp1252"), _bytes_of("cp1251"))
 
 
 def latin_code(code: str) -> str:
@@ -68,13 +54,15 @@ def repair(record: Record, faults: list[Fault]) -> Record:
     if has_empty_field:
         record.fields = [field for field in record.fields if field.subfields or field.tag < "010"]
     text = " ".join(texts)
-    if not unicodedata.is_normalized("NFC", text) or (_NEEDS_A_LOOK.search(text) and _is_damaged(text)):
+    if not unicodedata.is_normalized("NFC", text) or _is_damaged(text):
         _repair_texts(record, faults)
     return record
 
 
 def _is_damaged(text: str) -> bool:
-    return bool("\ufffd" in text or _CONTROL.search(text) or _ENCODED_TWICE.search(text))
+    if not text.isprintable() and _CONTROL.search(text):
+        return True
+    return not text.isascii() and bool("\ufffd" in text or encoded_twice.SIGN.search(text))
 
 
 def _repair_leader(record: Record, faults: list[Fault]) -> None:
@@ -141,18 +129,22 @@ def _repair_coded_blanks(field: Field) -> None:
 
 def _repair_texts(record: Record, faults: list[Fault]) -> None:
     found: dict[str, Fault] = {}
+    texts = [field.data for field in record.fields]
+    texts += [value for field in record.fields for _, value in field.subfields]
+    mended = encoded_twice.mended(texts) if encoded_twice.SIGN.search(" ".join(texts)) else {}
     for field in record.fields:
-        field.data = _repair_text(field.data, field.tag, found)
+        field.data = _repair_text(field.data, field.tag, mended, found)
         field.subfields = [
-            (code, _repair_text(value, f"{field.tag}${code}", found)) for code, value in field.subfields
+            (code, _repair_text(value, f"{field.tag}${code}", mended, found))
+            for code, value in field.subfields
         ]
     faults += found.values()
 
 
-def _repair_text(text: str, place: str, found: dict[str, Fault]) -> str:
+def _repair_text(text: str, place: str, mended: dict[str, str], found: dict[str, Fault]) -> str:
     if text.isascii() and text.isprintable():
         return text
-    if (once := decoded_again(text)) != text:
+    if once := mended.get(text):
         found.setdefault("encoded-twice", Fault("encoded-twice", place, _CONTROL.sub(" ", text), once))
         text = once
     if _CONTROL.search(text):
@@ -162,15 +154,3 @@ def _repair_text(text: str, place: str, found: dict[str, Fault]) -> str:
     if "\ufffd" in text:
         found.setdefault("lost-character", Fault("lost-character", place, text))
     return unicodedata.normalize("NFC", text)
-
-
-def decoded_again(text: str) -> str:
-    """Undo a second encoding to UTF-8. Text that was encoded once comes back unchanged."""
-    if _ENCODED_TWICE.search(text):
-        for table in _MISTAKEN_FOR:
-            try:
-                once = text.translate(table).encode("latin-1").decode("utf-8")
-            except UnicodeError:
-                continue
-            return decoded_again(once)
-    return text

@@ -5,7 +5,7 @@ import threading
 from lxml import etree
 
 from imena.errors import ImenaError
-from imena.marc.limits import XML_DEPTH
+from imena.marc.limits import DEPTH
 
 Element = etree._Element
 
@@ -39,7 +39,7 @@ def parse_fragment(data: bytes | str) -> Element:
     except etree.XMLSyntaxError as error:
         cause = error.msg
         if "Excessive depth" in cause:
-            raise BadXmlError(f"the XML is nested deeper than the limit of {XML_DEPTH} levels") from None
+            raise BadXmlError(f"the XML is nested deeper than the limit of {DEPTH} levels") from None
         if "entity" in cause.lower() and "EntityRef" not in cause:
             raise BadXmlError(f"the XML uses an entity, and entities are never resolved: {cause}") from None
         raise BadXmlError(f"the XML is not well-formed: {cause}") from None

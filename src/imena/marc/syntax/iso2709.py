@@ -7,16 +7,25 @@ and replaces bytes that it cannot decode.
 import re
 from collections.abc import Iterable, Iterator
 
-from imena.marc.charsets import decode
+from imena.marc.charsets import decode, unimarc_encoding
 from imena.marc.received import BrokenRecordError, Fault
 from imena.marc.record import Field, Record
 from imena.marc.syntax.pieces import BYTE_ORDER_MARK, cut_after
 
 _PADDING = b"\r\n\t\x00\x1a"
 _LEADER_AND_DIRECTORY = re.compile(rb"\d{5}[ -~]{5}22\d{5}[ -~]{3}45[ -~]{2}(?:\d{12}){1,9000}\x1e")
+_UNIMARC_GENERAL_DATA = re.compile(rb"\x1e  \x1fa\d{8}(?:[acx][a-z]{3}.|.{18})([\d ]{4})")
 _DIRECTORY = re.compile(r"(?:[0-9A-Za-z]{3}[0-9]{9})+")
 _ENTRY = re.compile(r"(...)....(.....)")
 _SUBFIELD = re.compile("\x1f([^\x1f])([^\x1f]*)")
+
+
+def declared_encoding(start: bytes) -> str:
+    """What the first record of a file says, if it names an 8-bit set. Only a hint."""
+    first = start.partition(b"\x1d")[0]
+    if general := _UNIMARC_GENERAL_DATA.search(first):
+        return unimarc_encoding(general[1].decode())
+    return "marc-8" if first[9:10] == b" " and first[20:24] == b"4500" else ""
 
 
 def split(blocks: Iterable[bytes]) -> Iterator[bytes]:

@@ -6,12 +6,14 @@ from collections.abc import Iterable, Iterator
 
 import msgspec
 
-from imena.marc.limits import check_record_size
+from imena.errors import ImenaError
+from imena.marc.limits import DEPTH, check_record_size
 from imena.marc.received import BrokenRecordError
 from imena.marc.record import Field, Record
 
 # A string (perhaps cut off by the end of the block or of the line), or a brace.
 _TOKEN = re.compile(rb'"(?:[^"\\\n]++|\\.?)*+"?|[{}]')
+_COLON = re.compile(rb"\s*(?::|\Z)")
 _RECORD_KEYS = (b'"leader"', b'"fields"')
 
 
@@ -42,38 +44,43 @@ def unquoted(blocks: Iterable[bytes]) -> bytes:
 
 
 def split(blocks: Iterable[bytes]) -> Iterator[bytes]:
-    """Every object with a leader or fields, however it is wrapped. A damaged one ends where the next starts."""
+    """Every object with a leader or fields, however it is wrapped.
+
+    A damaged record ends where the next one starts.
+    """
     data = b""
-    opened: list[int] = []  # where the objects that are still open start
-    start, depth, keys = -1, 0, set()  # of the record being read
     scanned = 0
+    opened: list[int] = []  # where the objects that are still open start
+    start: int | None = None  # of the record being read
+    keys: set[bytes] = set()  # which of the two it has shown so far
     for block in blocks:
         data += block
         for token in _TOKEN.finditer(data, scanned):
             text = token[0]
-            if token.end() == len(data) and text[:1] == b'"':
+            if text[:1] == b'"' and token.end() == len(data):
                 break
             scanned = token.end()
             if text == b"{":
                 opened.append(token.start())
-            elif text == b"}" and opened:
-                if start >= 0 and len(opened) == depth:
+                if len(opened) > DEPTH:
+                    raise ImenaError(f"the JSON is nested deeper than the limit of {DEPTH} levels")
+            elif text == b"}":
+                if opened and opened.pop() == start:
                     yield data[start:scanned]
-                    start = -1
-                opened.pop()
-            elif text in _RECORD_KEYS and opened and data[scanned : scanned + 9].lstrip()[:1] in (b":", b""):
-                if start >= 0 and opened[-1] > start and text in keys:
+                    start = None
+            elif text in _RECORD_KEYS and opened and _COLON.match(data, scanned):
+                if start is not None and opened[-1] > start and text in keys:
                     yield data[start : opened[-1]]
-                    start = -1
-                if start < 0:
-                    start, depth, keys = max(opened[-1], 0), len(opened), set()
+                    start, opened = None, opened[-1:]
+                if start is None:
+                    start, keys = max(opened[-1], 0), set()
                 keys.add(text)
-        keep = start if start >= 0 else opened[-1] if opened and opened[-1] > 0 else 0 if opened else scanned
-        data, scanned, start = data[keep:], scanned - keep, start - keep if start >= 0 else -1
-        opened = [at - keep for at in opened]
+        done = max(0, min([scanned, *opened[-1:]])) if start is None else start
+        data, scanned, opened = data[done:], scanned - done, [at - done for at in opened]
+        start = None if start is None else 0
         check_record_size(len(data))
-    if start >= 0:
-        yield data[start:]
+    if start is not None:
+        yield data
 
 
 def parse(text: str) -> Record:

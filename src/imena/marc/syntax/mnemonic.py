@@ -26,7 +26,8 @@ _ACCENTS = {
     "caron": "\u030c", "dotb": "\u0323", "cedil": "\u0327", "ogon": "\u0328", "llig": "\ufe20", "rlig": "\ufe21",
 }  # fmt: skip
 _ESCAPES = str.maketrans(
-    {"$": "{dollar}", "{": "{lcub}", "}": "{rcub}", "\\": "{bsol}", "\n": "{U+000A}", "\r": "{U+000D}"}
+    {"$": "{dollar}", "{": "{lcub}", "}": "{rcub}", "\\": "{bsol}"}
+    | {blank: f"{{U+{ord(blank):04X}}}" for blank in "\t\n\r"}
 )
 
 

@@ -1,12 +1,10 @@
 """What the syntaxes share: a file comes in blocks and leaves in pieces, one for each record."""
 
-import re
 from collections.abc import Iterable, Iterator
 
 from imena.marc.limits import check_record_size
 
 BYTE_ORDER_MARK = b"\xef\xbb\xbf"
-_LINE_END = re.compile(rb"\r{0,2}\n|\r")
 
 
 def cut_after(blocks: Iterable[bytes], end: bytes) -> Iterator[bytes]:
@@ -27,9 +25,15 @@ def lines(blocks: Iterable[bytes]) -> Iterator[bytes]:
     for block in blocks:
         data = rest + block
         settled = data.rstrip(b"\r")  # a line feed may follow in the next block
-        *whole, rest = _LINE_END.split(settled)
+        *whole, rest = _with_line_feeds(settled).split(b"\n")
         rest += data[len(settled) :]
         for line in whole:
             yield line.removeprefix(BYTE_ORDER_MARK)
         check_record_size(len(rest))
     yield rest.removeprefix(BYTE_ORDER_MARK).rstrip(b"\r\x1a")
+
+
+def _with_line_feeds(data: bytes) -> bytes:
+    if b"\r" not in data:
+        return data
+    return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")

@@ -1,0 +1,89 @@
+"""Real exports, where they lie beside the checkout."""
+
+import csv
+import re
+import subprocess
+import unicodedata
+from collections import Counter
+
+import pytest
+from lxml import etree
+
+from imena.errors import ImenaError
+from imena.marc.convert import conversion_losses, for_export, to_unimarc
+from imena.marc.read import read_file
+from imena.marc.received import Received
+from imena.marc.syntax.marcxml import from_element
+from imena.marc.validate import problems
+from tests.marc.samples import as_marcxml
+
+REFUSED = {
+    "bnf-intermarc-NOT-unimarc-works.xml": "INTERMARC",
+    "athra-field-210-worksheet-cp1251.wss": "worksheet",
+}
+PERSONS = {
+    "bnf-dracula-agents-and-subjects.xml": 125,
+    "bnf-dracula-works-expressions-lrm.xml": 0,
+    "koha-french-public-library.mrc": 816,
+    "lc-naf-2018-5000.mrc": 3682,
+    "koha-misc4dev-auth_header.xml": 595,  # and one whose 100 is empty
+    "gnd-4-persons-3-works-1-bad.mrc": 4,
+    "iisg-nonstandard-103-headings.mrc": 0,
+}
+
+
+@pytest.mark.parametrize("folder", ["bib", "irbis", "unimarc-auth", "marc21-auth"])
+def test_every_sample_gives_its_count_and_exports_as_valid_xml(shared, folder):
+    with (shared / "samples/ORIGINS.tsv").open(encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file, delimiter="\t") if row["file"].startswith(f"{folder}/")]
+    schema = etree.XMLSchema(etree.parse(shared / "samples/schemas/MARC21slim.xsd"))
+    assert rows
+    for row in rows:
+        path = shared / "samples" / row["file"]
+        if path.name in REFUSED:
+            with pytest.raises(ImenaError, match=REFUSED[path.name]):
+                list(read_file(path))
+            continue
+        items = list(read_file(path))
+        received = [item for item in items if isinstance(item, Received)]
+        kinds = Counter(item.kind for item in received)
+        assert len(items) == int(row["records"].split()[0]), path.name
+        assert kinds["person"] == PERSONS.get(path.name, kinds["person"]), path.name
+        assert folder.endswith("auth") or kinds["bibliographic"] == len(items), path.name
+        schema.assertValid(etree.fromstring(as_marcxml(map(for_export, received[:500]))))
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("unimarc-bnf-iso5426.not", "iso5426"),
+        ("unimarc-bnf-utf8.not", "utf8"),
+        ("rusmarc-nlr-cp1251.iso", "cp1251"),
+        ("rusmarc-stavropol-cp866.mrc", "cp866"),
+        ("marc21-cp1251.mrc", "cp1251"),
+        ("marc21-marc8-cyrillic-880.mrc", "marc8"),
+    ],
+)
+def test_the_text_is_what_yaz_reads_when_told_the_character_set(shared, require, name, encoding):
+    def words(record):
+        # yaz stops at a stray separator in 995, and writes a ligature as one mark where pymarc's table has two.
+        text = " ".join(
+            value for field in record.fields if field.tag != "995" for _, value in field.subfields
+        )
+        return unicodedata.normalize("NFC", re.sub("[\u0361\ufe20\ufe21]", "", text)).split()
+
+    path = shared / "samples/bib" / name
+    command = [require("yaz-marcdump"), "-f", encoding, "-t", "utf8", "-o", "marcxml", path]
+    theirs = etree.fromstring(subprocess.run(command, capture_output=True).stdout).iter("{*}record")
+    assert [words(item.record) for item in read_file(path)] == [words(from_element(one)) for one in theirs]
+
+
+def test_conversion_of_the_lc_file(shared):
+    outcomes = Counter()
+    for item in read_file(shared / "samples/marc21-auth/lc-naf-2018-5000.mrc"):
+        if item.kind == "person":
+            unimarc = to_unimarc(item.record, item.format)
+            assert problems(unimarc) == [], item.record_id
+            for (_, outcome), count in conversion_losses(item.record, unimarc).items():
+                outcomes[outcome] += count
+    assert outcomes["carried"] >= 0.99 * (outcomes["carried"] + outcomes["886"]) > 0
