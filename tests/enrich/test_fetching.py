@@ -206,3 +206,13 @@ def test_a_search_that_the_budget_cannot_cover_waits(consortium, services):
     outcome = consortium.enrich("isni")
     assert counts(outcome) == (2, 0, 1) and "budget" in outcome.stopped
     assert consortium.coverage("isni")["budget_used"] == 2
+
+
+def test_numbers_are_still_asked_for_while_the_search_is_down(consortium, services):
+    crowd(consortium, services, 2)
+    consortium.receive("kyiv", {name: [f"200 $a{name}$bJohn"] for name in ("King", "Hale", "Moore", "Ford")})
+    with consortium.store.transaction() as db:  # so that the searches go first
+        db.execute("INSERT INTO doubt VALUES (3, 4, 0.5, 1, ''), (5, 6, 0.5, 1, '')")
+    services.faults["viaf"] = [(400, b"", {})] * 3
+    outcome = consortium.enrich("viaf")
+    assert counts(outcome) == (2, 0, 4) and "search is unavailable" in outcome.stopped

@@ -314,7 +314,8 @@ class KohaServer(Server):
             rows.sort(key=lambda row: row[id_key])
         for key, conditions in json.loads(request.params.get("q", "{}")).items():
             rows = [row for row in rows if all(_OPERATORS[o](row[key], v) for o, v in conditions.items())]
-        rows = rows[: int(request.params.get("_per_page", 20))]
+        size, page = int(request.params.get("_per_page", 20)), int(request.params.get("_page", 1))
+        rows = rows[(page - 1) * size : page * size]
         if request.headers["Accept"] == "application/json":
             return _json(rows)
         if request.headers["Accept"] != "application/marcxml+xml":

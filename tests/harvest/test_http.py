@@ -39,6 +39,12 @@ def test_a_long_retry_after_is_neither_slept_through_nor_ignored():
     assert (failure.value.retry_after, len(server.requests)) == (86400, 1)
 
 
+def test_a_password_in_an_address_is_not_repeated():
+    with answering(Answer(status=403)) as server, pytest.raises(HttpError) as failure:
+        Client().get(server.url.replace("//", "//me:hush@"))
+    assert server.url in str(failure.value) and "hush" not in str(failure.value)
+
+
 def test_a_refusal_is_not_retried():
     with answering(Answer(status=403)) as server, pytest.raises(HttpError, match="HTTP 403"):
         Client().get(server.url)

@@ -35,6 +35,10 @@ def test_the_gap_ends_the_walk_but_never_below_the_highest_id_seen(library, koha
     koha.delete(3)
     library.harvest()
     assert library.ids() == numbers(1, 11) - {"3"} | {"40"}
+    koha.delete(40)
+    library.harvest()
+    koha.fill([41])
+    assert library.harvest().added == 1
 
 
 def test_on_a_marc21_site_a_missing_id_costs_only_itself(library, koha):

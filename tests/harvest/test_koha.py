@@ -38,6 +38,24 @@ def test_changes_come_by_date_and_deletions_from_the_listing(library, koha, auth
     assert library.ids() == numbers(1, 11) - {"4"}
 
 
+def test_all_ids_are_listed_only_when_one_has_gone(library, koha):
+    def harvest():
+        koha.requests.clear()
+        withdrawn = library.harvest().withdrawn
+        return withdrawn, any(request.params.get("_per_page") == "1000" for request in koha.requests)
+
+    library.harvest()
+    assert harvest() == (0, False) and len(koha.requests) == 3
+    koha.put(11, person("11"))
+    assert harvest() == (0, False)
+    koha.put(12, person("12"))  # as many as before
+    koha.delete(2)
+    assert harvest() == (1, True)
+    koha.delete(12)
+    assert harvest() == (1, True)
+    assert harvest() == (0, False)
+
+
 def test_a_token_that_expires_is_renewed_and_a_deletion_meanwhile_skips_nothing(library, koha):
     def spoil(request, _answer):
         if asks_after(request, 3) and "1" in koha.records:
@@ -58,6 +76,7 @@ def test_an_interrupted_harvest_resumes_and_a_broken_listing_withdraws_nothing(l
     koha.spoil = lambda *_: None
     assert library.harvest().read == 4
 
+    library.configure(listing_days=0)
     koha.spoil = lambda r, a: Answer(a.body[:40]) if r.params.get("_per_page") == "1000" else None
     with pytest.raises(ImenaError, match="cut-off"):
         library.harvest()

@@ -68,7 +68,7 @@ class Wikidata(ServiceClient):
         with reading(reply):
             if error := document.get("error"):
                 if error["code"] == "no-such-entity" and len(items) > 1:
-                    raise TooMuchError(f"{self.url} refused an id, and the whole batch with it", reply)
+                    raise TooMuchError(f"{reply.url} refused an id, and the whole batch with it", reply)
                 if error["code"] == "no-such-entity" and re.search(rf"\b{items[0]}\b", str(error)):
                     return Response(reply, {Question(kind, items[0]): Answer()})
                 raise self._refusal(reply, error)
@@ -115,11 +115,11 @@ class Wikidata(ServiceClient):
             with reading(reply):
                 if document.get("error", {}).get("code") != "maxlag":
                     return reply, document
-            lagging = HttpError(f"{self.url} is lagging, and asks clients to stay away", reply)
+            lagging = HttpError(f"{reply.url} is lagging, and asks clients to stay away", reply)
             lagging.retry_after = max(1, _MAXLAG if lagging.retry_after is None else lagging.retry_after)
             if not retries or lagging.retry_after > _LONGEST_LAG_PAUSE:
                 raise lagging
-            log.info("%s; trying again in %.0f s", lagging, lagging.retry_after)
+            log.info("%s; trying again in %.0f s", lagging.brief, lagging.retry_after)
             time.sleep(lagging.retry_after)
             retries -= 1
 
@@ -136,4 +136,4 @@ class Wikidata(ServiceClient):
             raise
 
     def _refusal(self, reply: Reply, error: dict[str, Any]) -> HttpError:
-        return HttpError(f"{self.url} refused the request: {error.get('info') or error['code']}", reply)
+        return HttpError(f"{reply.url} refused the request: {error.get('info') or error['code']}", reply)

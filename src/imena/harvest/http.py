@@ -20,6 +20,7 @@ log = logging.getLogger("imena")
 
 _PASSING_STATUSES = frozenset({408, 429, 500, 502, 503, 504})
 _QUERY = re.compile(r"\?\S+")
+_PASSWORD = re.compile(r"(?<=//)[^/?]*@")
 _MEGABYTE = 1024 * 1024
 # A server that sends a byte now and then never trips the timeout, so the whole reply has a limit too.
 _TIMEOUTS_PER_REPLY = 10
@@ -56,6 +57,11 @@ class HttpError(ImenaError):
         self.reply = reply
         self.status = reply.status if reply else None
         self.retry_after = _retry_after(reply.headers.get("Retry-After", "")) if reply else None
+
+    @property
+    def brief(self) -> str:
+        """Without the query of the address, which may run to a page."""
+        return _QUERY.sub("", str(self))
 
 
 class _NoAnswerError(HttpError):
@@ -138,16 +144,16 @@ class Client:
             raise HttpError(f"{error} and asks to be left alone for {asked:,.0f} s", error.reply) from error
         # Retry-After: 0 is no licence for a tight loop.
         seconds = max(asked, min(self._backoff * 2**attempt, self._max_wait))
-        log.info("%s; trying again in %.1f s", _QUERY.sub("", str(error)), seconds)
+        log.info("%s; trying again in %.1f s", error.brief, seconds)
         self._sleep(seconds)
 
     def _ask_once(self, request: requests.Request) -> Reply:
         if self._answered_at is not None and (left := self._answered_at + self._pause - time.monotonic()) > 0:
             self._sleep(left)
-        url = str(request.url)
+        url = _PASSWORD.sub("", str(request.url), count=1)
         try:
             prepared = self._session.prepare_request(request)
-            url = str(prepared.url)
+            url = _PASSWORD.sub("", str(prepared.url), count=1)
             environment = self._session.merge_environment_settings(url, {}, True, None, None)
             # Only a GET follows a redirect: a secret or a record goes to the address that was given.
             with self._session.send(

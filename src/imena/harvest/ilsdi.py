@@ -41,12 +41,12 @@ class IlsdiHarvester(Harvester):
     def pages(self, run: Run, held: Callable[[], list[str]]) -> Iterator[list[Entry]]:
         remote_ids = (remote_id.partition("/") for remote_id in held())
         self._held = {int(number) for route, _, number in remote_ids if route == "authorities"}
-        for last, found in self._walk(int(run.place or self._source.first_id - 1)):
-            run.place = str(last)
+        for last, found in self._walk(int(run.place or self._source.first_id - 1), run.highest_id):
+            run.place, run.highest_id = str(last), max([run.highest_id, *found])
             yield [Entry(f"authorities/{n}", replies.named(item, str(n))) for n, item in found.items()]
 
-    def _walk(self, last: int) -> Iterator[tuple[int, Found]]:
-        highest = max(self._source.first_id - 1, *self._held, 0)
+    def _walk(self, last: int, highest: int = 0) -> Iterator[tuple[int, Found]]:
+        highest = max(self._source.first_id - 1, *self._held, highest)
         while last <= highest + self._source.gap - 1:
             ids = range(last + 1, last + 1 + self._source.page_size)
             found = self._fetch(ids)
@@ -64,7 +64,14 @@ class IlsdiHarvester(Harvester):
         try:
             return self._ask(ids)
         except HttpError as error:
-            if error.status not in (None, 414, 502, 504):  # faults that a smaller request may escape
+            if error.status not in (
+                None,
+                400,
+                413,
+                414,
+                502,
+                504,
+            ):  # faults that a smaller request may escape
                 raise
         except DamagedReplyError:
             pass

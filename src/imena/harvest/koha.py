@@ -6,19 +6,21 @@ number for certain, and paging by that number needs no headers and survives dele
 
 import json
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from imena.errors import ImenaError
 from imena.harvest import replies
-from imena.harvest.http import HttpError
+from imena.harvest.http import HttpError, Reply
 from imena.harvest.koha_api import MARCXML, KohaApi
-from imena.harvest.protocol import Entry, Harvester, Run
+from imena.harvest.protocol import Entry, Extents, Harvester, Run
 from imena.harvest.window import Window, as_timestamp
 from imena.marc.received import Received, Rejected
 from imena.settings.source import Source
 
 _IDS_IN_A_LISTING_PAGE = 1000
 _FAILURES_IN_AN_OUTAGE = 5
+_JSON = "application/json"
 _UNSENT = "Koha fails to send it"
 
 
@@ -67,28 +69,27 @@ class KohaHarvester(Harvester):
         dates = {operator: as_timestamp(moment) for operator, moment in ends.items() if moment}
         while True:
             query = {route.id_key: {">": last}, **({route.date_key: dates} if dates else {})}
-            try:
-                reply = self._api.request(
-                    "GET", route.path, **_listing(route, query, size, "application/json")
-                )
-            except HttpError as error:
-                if error.status == 404:
-                    advice = "Check the address; a Koha too old to have this list needs kind ilsdi or oai."
-                    raise ImenaError(f"{self._api.base} has no list of {route.path}. {advice}") from error
-                raise
-            rows = reply.json()
-            try:
-                ids = [int(row[route.id_key]) for row in rows] if isinstance(rows, list) else None
-            except (KeyError, TypeError, ValueError):
-                ids = None
-            if ids is None:
-                raise ImenaError(f"{reply.url} did not send a list of {route.path}")
+            reply, ids = self._page_of_ids(route, _listing(route, query, size, _JSON))
             if not ids:
                 return
             if ids[0] <= last or ids != sorted(ids):
                 raise ImenaError(f"{reply.url} ignores the filter or the order, so it cannot be paged safely")
             yield ids
             last = ids[-1]
+
+    def _page_of_ids(self, route: _Route, options: dict[str, Any]) -> tuple[Reply, list[int]]:
+        try:
+            reply = self._api.request("GET", route.path, **options)
+        except HttpError as error:
+            if error.status == 404:
+                advice = "Check the address; a Koha too old to have this list needs kind ilsdi or oai."
+                raise ImenaError(f"{self._api.base} has no list of {route.path}. {advice}") from error
+            raise
+        rows = reply.json()
+        with suppress(KeyError, TypeError, ValueError):
+            if isinstance(rows, list):
+                return reply, [int(row[route.id_key]) for row in rows]
+        raise ImenaError(f"{reply.url} did not send a list of {route.path}")
 
     def _fetch(self, route: _Route, ids: list[int]) -> list[Entry]:
         options = _listing(route, {route.id_key: {"-in": ids}}, len(ids), MARCXML)
@@ -120,7 +121,18 @@ class KohaHarvester(Harvester):
         return _entry(route, number, replies.read_record(element, number))
 
     def listing_days(self) -> float:
-        return 0  # a deleted record simply vanishes, and ids are cheap to list
+        return 7
+
+    def differs_from(self, extents: Extents) -> bool:
+        """A deleted record simply vanishes. If none has, the highest of our N ids is still Koha's Nth."""
+        for route in self._routes:
+            if route.path in extents:
+                count, highest = extents[route.path]
+                options = _listing(route, {route.id_key: {">": 0}}, 1, _JSON)
+                options["params"]["_page"] = count
+                if self._page_of_ids(route, options)[1] != [highest]:
+                    return True
+        return False
 
     def live_ids(self, run: Run) -> Iterator[list[str]]:
         for route in self._routes:

@@ -5,6 +5,7 @@ from datetime import datetime
 import msgspec
 
 from imena.errors import ImenaError
+from imena.harvest.protocol import Extents
 from imena.store import harvests, records
 from imena.store.connection import Db
 
@@ -26,14 +27,22 @@ class Checkpoint(msgspec.Struct):
     owed: list[str] = []
     # Authorities and bibliographic records held then. Newcomers must not make a loss look small.
     held: tuple[int, int] = (0, 0)
+    extents: Extents = {}
+    revision: int | None = None  # of the source when those two were counted
+    highest_id: int = 0
 
     @classmethod
     def load(cls, db: Db, name: str) -> "Checkpoint":
         return msgspec.convert(harvests.checkpoint(db, name), cls)
 
     def store(self, db: Db, name: str) -> None:
-        self.held = harvests.live_count(db, name, False), harvests.live_count(db, name, True)
+        if self.revision != (revision := harvests.revision(db, name)):
+            self.held = harvests.live_count(db, name, False), harvests.live_count(db, name, True)
+            self.extents, self.revision = harvests.extents(db, name), revision
         harvests.put_checkpoint(db, name, msgspec.to_builtins(self))
+
+    def current_extents(self, db: Db, name: str) -> Extents:
+        return self.extents if self.revision == harvests.revision(db, name) else harvests.extents(db, name)
 
 
 def withdraw_within_limit(

@@ -10,6 +10,8 @@ from msgspec import Struct
 from imena.harvest.window import Window
 from imena.marc.received import Received, Rejected
 
+Extents = dict[str, tuple[int, int]]  # for each numbered list: how many ids are held, and the highest
+
 
 class Entry(NamedTuple):
     """One record of a server's list."""
@@ -27,6 +29,7 @@ class Run(Struct):
     began: datetime
     metadata_prefix: str = ""
     owed: list[str] = []  # remote ids that the server failed to send; the next harvest asks again
+    highest_id: int = 0  # that ILS-DI has ever sent, though it may be deleted now
     place: str = ""  # after the last page, in the protocol's own terms; empty at the start of the list
     server_time: datetime | None = None  # when the list began, where the server tells
     received: int = 0
@@ -53,6 +56,10 @@ class Harvester(ABC):
     def listing_days(self) -> float | None:
         """How often to compare all ids by default, or None when the server announces every deletion."""
         return None
+
+    def differs_from(self, extents: Extents) -> bool:
+        """Whether a quick look shows that records have gone, so that all ids must be compared now."""
+        return False
 
     def live_ids(self, run: Run) -> Iterator[list[str]]:
         """Every remote id that the server has, in pages. Needed by those that ask by date."""

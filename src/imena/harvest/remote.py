@@ -71,10 +71,9 @@ class RemoteHarvest:
         window = self._window
         if window.is_open and not full and self._harvester.asks_by_date and self._checkpoint.since:
             window = Window(self._checkpoint.since - timedelta(hours=self._source.overlap_hours))
-        owed = (
-            list(self._checkpoint.owed) if window != self._window else []
-        )  # only a list of changes skips them
-        return Run(self._scope, window, now, self._checkpoint.metadata_prefix, owed)
+        last = self._checkpoint
+        owed = list(last.owed) if window != self._window else []  # only a list of changes skips them
+        return Run(self._scope, window, now, last.metadata_prefix, owed, last.highest_id)
 
     def _held(self) -> list[str]:
         with self._store.transaction() as db:
@@ -98,6 +97,9 @@ class RemoteHarvest:
                     self._checkpoint.listed_at = listed_since or self._checkpoint.listed_at
                     self._checkpoint.metadata_prefix = run.metadata_prefix
                     self._checkpoint.owed = run.owed
+                    self._checkpoint.highest_id = run.highest_id
+                    if listed_since:  # it may have changed the server's ids, and no record
+                        self._checkpoint.revision = None
                     self._checkpoint.store(db, self._name)
                 harvests.end_run(db, self._name, self._label)
         except LossError:
@@ -127,7 +129,11 @@ class RemoteHarvest:
         days = self._source.listing_days
         days = self._harvester.listing_days() if days is None else days
         last = self._checkpoint.listed_at
-        return days is not None and (last is None or run.began - last >= timedelta(days=days))
+        if days is not None and (last is None or run.began - last >= timedelta(days=days)):
+            return True
+        with self._store.transaction() as db:
+            extents = self._checkpoint.current_extents(db, self._name)
+        return self._harvester.differs_from(extents)
 
     def _compare_ids(self, run: Run) -> tuple[datetime | None, int]:
         """When a complete listing began, if there was one, and how many withdrawn records it shows."""

@@ -24,7 +24,6 @@ from imena.settings import Settings
 from imena.settings.enrich import SERVICES as SERVICES
 from imena.settings.enrich import ServiceName
 from imena.store import lookup_plans, lookups, pending, records
-from imena.store.bulk import analyse
 from imena.store.connection import Db, Store
 
 log = logging.getLogger("imena")
@@ -91,15 +90,14 @@ def enrich(
     settings = store.home.settings
     if not settings.enrich.service(service).daily_budget:
         return Outcome(service, 0, 0, 0, 0, "switched off by a budget of 0")
-    _prepare_new_records(store)
+    _catch_up(store, service)
     # One task at a time for each service: two would ask the same questions, at twice the rate.
     with store.lock(f"{service} lookups"):
         with store.transaction() as db:
-            plan(db, settings, service)
-            analyse(db, "lookup_need")
-        with store.transaction() as db:
             lookups.begin_day(db, service, now().date())
-            standing = lookups.recount(db, service)
+        with store.transaction() as db:
+            plan(db, settings, service)
+            standing = lookups.standings(db)[service]
         if standing.not_before and standing.not_before > now():
             stopped = f"the service asked to be left alone until {standing.not_before:%Y-%m-%d %H:%M:%S} UTC"
             outcome = Outcome(service, 0, standing.found, standing.not_found, standing.waiting, stopped)
@@ -110,13 +108,20 @@ def enrich(
     return outcome
 
 
-def _prepare_new_records(store: Store) -> None:
+def _catch_up(store: Store, service: ServiceName) -> None:
+    """Prepare the new records, and have later changes noted for this service's plan."""
     from imena.pipeline import stages  # which imports this module, for `gather`
 
     with store.transaction() as db:
         is_behind = pending.exists(db, "catalogue", "prepare")
+        is_new = lookup_plans.made_with(db, service) is None
     if is_behind:
         stages.prepare(store)
+    if is_new:
+        # Between stages, or the changes of one that is under way would be neither seen nor noted.
+        with store.lock(stages.RUN_LOCK), store.transaction() as db:
+            if lookup_plans.made_with(db, service) is None:
+                lookup_plans.set_made_with(db, service, "")
 
 
 def _ask(store: Store, service: ServiceName, stale_before: datetime, now: Callable[[], datetime]) -> Outcome:
@@ -133,8 +138,7 @@ def _ask(store: Store, service: ServiceName, stale_before: datetime, now: Callab
     finally:
         with store.transaction() as db:
             lookups.set_error(db, service, sitting.error, sitting.not_before)
-            lookups.forget_replaced_replies(db, service)
-            total = lookups.recount(db, service)
+            total = lookups.standings(db)[service]
     return Outcome(
         service, sitting.answered, total.found, total.not_found, total.waiting, stopped, sitting.error
     )
@@ -189,3 +193,4 @@ def decide(
         key = records.find(db, source, record_id)
         lookup_plans.add_decision(db, key, (identifier.scheme, identifier.value), accepted, by)
         records.touch(db, [key])
+        lookup_plans.outdate(db, [key])

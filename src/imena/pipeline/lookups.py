@@ -48,32 +48,34 @@ class Sitting:
         self._settings = store.home.settings
         self._batch_sizes = dict(client.batch_sizes)
         self._done: set[Question] = set()
-        self._touched: set[int] = set()
-        self._unaffordable = ""  # a kind of question
+        self._no_searches = ""  # why only identifiers are still asked for
         self._failures = 0
         self._progress = Progress(client.label)
 
     def run(self, stale_before: datetime) -> None:
         while True:
             with self.store.transaction() as db:
-                due = lookup_plans.due(db, self.service, stale_before, self._done, self._unaffordable)
-            if not due and self._unaffordable:
-                raise Stop(_SPENT)
+                due = lookup_plans.due(
+                    db, self.service, stale_before, self._done, searches=not self._no_searches
+                )
+            if not due and self._no_searches:
+                raise Stop(self._no_searches)
             if not due:
                 return
             try:
                 self._ask_all([Question(*question) for question in due])
             finally:
-                if self._touched:
-                    with self.store.transaction() as db:
-                        plan(db, self._settings, self.service, self._touched)
-                    self._touched.clear()
+                with self.store.transaction() as db:
+                    plan(db, self._settings, self.service)
 
     def _ask_all(self, questions: list[Question]) -> None:
-        # A reply may answer more than was asked: ISNI's names the other retired numbers too.
-        while questions := [q for q in questions if q not in self._done and q.kind != self._unaffordable]:
+        while questions := list(filter(self._is_open, questions)):
             kind = questions[0].kind
             self._ask([q for q in questions if q.kind == kind][: self._batch_sizes.get(kind, 1)])
+
+    def _is_open(self, question: Question) -> bool:
+        # A reply may answer more than was asked: ISNI's names the other retired numbers too.
+        return question not in self._done and not (self._no_searches and question.kind == NAME)
 
     def _ask(self, batch: list[Question]) -> None:
         kind, day = batch[0].kind, self.now().date()
@@ -83,7 +85,7 @@ class Sitting:
             raise Stop(_SPENT)
         if not batch:  # too little is left for a search, though enough for some numbers
             self._give_back(day, granted)
-            self._unaffordable = kind
+            self._no_searches = _SPENT
             return
         try:
             response = self.client.ask(kind, [question.value for question in batch])
@@ -91,7 +93,7 @@ class Sitting:
             self._give_back(day, granted)
             if isinstance(error, TooMuchError) and len(batch) > 1:
                 self._batch_sizes[kind] = len(batch) // 2
-                log.info("%s; trying batches of %s", error, len(batch) // 2)
+                log.info("%s; trying batches of %s", error.brief, len(batch) // 2)
             else:
                 self._fail(batch, error)
             return
@@ -126,23 +128,27 @@ class Sitting:
             changed = lookups.save_answers(db, self.service, reply_id, answers, now)
             keys = lookup_plans.records_needing(db, self.service, changed)
             records.touch(db, keys)
+            lookup_plans.outdate(db, keys)
             lookups.give_back(db, self.service, day, granted - spent)
             if response.quota_reached:
                 lookups.close_for_the_day(db, self.service)
-        self._touched.update(keys)
         self._done.update(response.answers)
         self.answered += len(answered)
         self._progress.advance(len(answered))
 
     def _fail(self, batch: Sequence[Question], error: HttpError) -> None:
-        self.error = str(error)
+        self.error = error.brief
         self._done.update(batch)
         self._failures += 1
         with self.store.transaction() as db:
             lookups.count_failure(db, self.service, batch)
         if error.retry_after:
             self.not_before = self.now() + timedelta(seconds=min(error.retry_after, _LONGEST_ABSENCE))
-        if error.retry_after is not None or error.status in _REFUSALS or self._failures >= _FAILURES_IN_A_ROW:
+        is_refused = error.retry_after is not None or error.status in _REFUSALS
+        if not is_refused and self._failures >= _FAILURES_IN_A_ROW and batch[0].kind == NAME:
+            # A service's search is a machine of its own, and may be down while numbers are answered.
+            self._no_searches, self._failures = "its search is unavailable", 0
+        elif is_refused or self._failures >= _FAILURES_IN_A_ROW:
             raise Stop("the service is unavailable") from error
 
 

@@ -14,7 +14,9 @@ from imena.store.connection import Db, one
 DERIVED = frozenset({
     "state", "pending", "pending_merge", "prepared", "related", "conversion", "conversion_detail",
     "frequencies", "link", "component", "doubt", "draft", "lookup_need", "identifier_candidate",
+    "lookup_queue", "lookup_plan", "lookup_outdated",
     "work", "mention", "card", "card_handle", "sought_handle",
+    "changed_work", "edition_block", "edition_link", "union_record",
     "search_person", "search_word", "search_state",
 })  # fmt: skip
 

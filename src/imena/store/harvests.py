@@ -81,6 +81,20 @@ def live_count(db: Db, source: str, bibliographic: bool) -> int:
     return int(one(db, query, [source, bibliographic]))
 
 
+def revision(db: Db, source: str) -> int:
+    return int(one(db, "SELECT revision FROM source WHERE name = %s", [source]))
+
+
+def extents(db: Db, source: str) -> dict[str, tuple[int, int]]:
+    """For each of Koha's lists, such as authorities: how many of its ids are live, and the highest."""
+    query = """
+        SELECT split_part(remote_id, '/', 1), count(*), max(split_part(remote_id, '/', 2)::bigint)
+        FROM remote_record WHERE source = %s AND NOT gone AND remote_id ~ '^(authorities|biblios)/[0-9]{1,18}$'
+        GROUP BY 1
+    """
+    return {path: (count, highest) for path, count, highest in db.execute(query, [source])}
+
+
 def remotes(db: Db, source: str, remote_ids: Collection[str]) -> dict[str, Remote]:
     # The lateral join keeps to the index while the table grows without statistics.
     query = f"""

@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from imena.store.bulk import copy_in, key_array
-from imena.store.connection import Db
+from imena.store.connection import Db, one
 from imena.store.lookups import Question, columns
 
 _NEED = {
@@ -53,10 +53,42 @@ def members(db: Db, keys: Iterable[int] | None = None) -> Iterator[Member]:
         yield from map(Member._make, cursor.execute(query, {"keys": key_array(keys or ())}))
 
 
-def clear(db: Db, service: str, keys: Iterable[int] | None = None) -> None:
-    chosen = "" if keys is None else f"AND key = ANY('{key_array(keys)}'::bigint[])"
-    for table in ("lookup_need", "identifier_candidate"):
-        db.execute(f"DELETE FROM {table} WHERE service = %s {chosen}", [service])
+def made_with(db: Db, service: str) -> str | None:
+    """None for a service that has no plan, so that no changes are being noted for it."""
+    made: str | None = one(db, "SELECT made_with FROM lookup_plan WHERE service = %s", [service])
+    return made
+
+
+def set_made_with(db: Db, service: str, made: str) -> None:
+    query = "INSERT INTO lookup_plan VALUES (%s, %s) ON CONFLICT (service) DO UPDATE SET made_with = excluded.made_with"
+    db.execute(query, [service, made])
+
+
+def outdate(db: Db, keys: Iterable[int]) -> None:
+    """For a new answer or decision. Triggers note changes of records, persons and doubtful pairs."""
+    query = "INSERT INTO lookup_outdated SELECT service, unnest(%s::bigint[]) FROM lookup_plan"
+    db.execute(query, [key_array(keys)])
+
+
+def take_outdated(db: Db, service: str) -> list[int]:
+    query = """
+        WITH taken AS (DELETE FROM lookup_outdated WHERE service = %s RETURNING key)
+        SELECT array_agg(DISTINCT key) FROM taken
+    """
+    return one(db, query, [service]) or []
+
+
+def clear_all(db: Db, service: str) -> None:
+    for table in ("lookup_outdated", "lookup_need", "identifier_candidate"):
+        db.execute(f"DELETE FROM {table} WHERE service = %s", [service])
+
+
+def clear(db: Db, service: str, keys: Iterable[int]) -> set[Question]:
+    """Gives the questions that these records wanted."""
+    chosen, values = "key = ANY(%s::bigint[]) AND service = %s", [key_array(keys), service]
+    db.execute(f"DELETE FROM identifier_candidate WHERE {chosen}", values)
+    needs = db.execute(f"DELETE FROM lookup_need WHERE {chosen} RETURNING kind, value, wanted", values)
+    return {(kind, value) for kind, value, wanted in needs if wanted}
 
 
 def add_needs(db: Db, rows: Iterable[tuple[str, int, str, str, bool, bool, int]]) -> None:
@@ -67,25 +99,31 @@ def add_candidates(db: Db, rows: Iterable[tuple[int, str, str, str, str, int]]) 
     copy_in(db, "identifier_candidate", _CANDIDATE, rows)
 
 
+def count_candidates(db: Db, service: str) -> None:
+    query = """
+        UPDATE lookup_service s SET candidates = (SELECT count(*) FROM identifier_candidate WHERE service = s.service)
+        WHERE service = %s
+    """
+    db.execute(query, [service])
+
+
 def due(
-    db: Db, service: str, stale_before: datetime, done: Collection[Question], but_kind: str
+    db: Db, service: str, stale_before: datetime, done: Collection[Question], *, searches: bool
 ) -> list[Question]:
     """Waiting lookups by priority; when there are none, old answers and lookups that keep failing."""
-    query = """
-        SELECT kind, value FROM lookup_need LEFT JOIN lookup USING (kind, value, service)
-        WHERE service = %s AND wanted AND kind <> %s AND ({})
-            AND (kind, value) NOT IN (SELECT * FROM unnest(%s::text[], %s::text[]))
-        ORDER BY priority DESC, key, kind, value LIMIT %s
-    """
     choices = (
-        ("answer IS NULL AND coalesce(failures, 0) < %s", _PATIENCE),
-        ("answer IS NULL OR answered_at < %s", stale_before),
+        ("state = 'waiting' AND failures < %s", _PATIENCE, "priority DESC"),
+        ("answered_at < %s", stale_before, "failures, priority DESC"),
     )
-    for condition, bound in choices:
-        if rows := db.execute(
-            query.format(condition), [service, but_kind, bound, *columns(done), _ROUND]
-        ).fetchall():
-            return list(dict.fromkeys(rows))
+    for condition, bound, order in choices:
+        query = f"""
+            SELECT kind, value FROM lookup_queue
+            WHERE service = %s AND {condition} {"" if searches else "AND kind <> 'name'"}
+                AND (kind, value) NOT IN (SELECT * FROM unnest(%s::text[], %s::text[]))
+            ORDER BY {order}, key, kind, value LIMIT %s
+        """
+        if rows := db.execute(query, [service, bound, *columns(done), _ROUND]).fetchall():
+            return rows
     return []
 
 

@@ -1,6 +1,6 @@
 """Replies of outside services, what they answered, and each service's budget."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from datetime import date, datetime
 from typing import NamedTuple
 
@@ -53,6 +53,7 @@ def save_answers(
 ) -> list[Question]:
     """Store whether each was found, and its answer. Gives the questions whose answer is new or changed."""
     earlier = {(kind, value): text for kind, value, by, text in answers(db, found) if by == service}
+    replaced = _replies(db, service, found)
     query = """
         INSERT INTO lookup VALUES (%s, %s, %s, %s, %s, %s, %s, 0) ON CONFLICT (kind, value, service) DO UPDATE
         SET (state, answer, reply_id, answered_at, failures) =
@@ -63,23 +64,31 @@ def save_answers(
         for question, (is_found, text) in found.items()
     ]
     db.cursor().executemany(query, rows)
+    forget = (
+        "DELETE FROM reply WHERE id = ANY(%s) AND NOT EXISTS (SELECT FROM lookup WHERE reply_id = reply.id)"
+    )
+    db.execute(forget, [[reply_id, *replaced]])
+    requeue(db, service, found)
     return [question for question, (_, text) in found.items() if earlier.get(question) != text]
 
 
-def count_failure(db: Db, service: str, questions: Iterable[Question]) -> None:
+def _replies(db: Db, service: str, questions: Collection[Question]) -> list[int]:
+    query = """
+        SELECT reply_id FROM unnest(%s::text[], %s::text[]) q (kind, value), LATERAL (
+            SELECT reply_id FROM lookup WHERE (kind, value, service) = (q.kind, q.value, %s) LIMIT 1) l
+        WHERE reply_id IS NOT NULL
+    """
+    return [reply_id for (reply_id,) in db.execute(query, [*columns(questions), service])]
+
+
+def count_failure(db: Db, service: str, questions: Collection[Question]) -> None:
     """An earlier answer stays in use."""
     query = """
         INSERT INTO lookup (kind, value, service, state, failures) VALUES (%s, %s, %s, 'waiting', 1)
         ON CONFLICT (kind, value, service) DO UPDATE SET failures = lookup.failures + 1
     """
     db.cursor().executemany(query, [(*question, service) for question in questions])
-
-
-def forget_replaced_replies(db: Db, service: str) -> None:
-    query = (
-        "DELETE FROM reply WHERE service = %s AND NOT EXISTS (SELECT FROM lookup WHERE reply_id = reply.id)"
-    )
-    db.execute(query, [service])
+    requeue(db, service, questions)
 
 
 def standings(db: Db) -> dict[str, Standing]:
@@ -119,18 +128,35 @@ def set_error(db: Db, service: str, error: str, not_before: datetime | None = No
     db.execute(query, [error, not_before, service])
 
 
-def recount(db: Db, service: str) -> Standing:
-    """Items and codes that follow from another lookup count while they wait, and not again once answered."""
-    query = """
-        UPDATE lookup_service SET (found, not_found, waiting) = (
-            SELECT count(*) FILTER (WHERE state = 'found' AND NOT follow_up),
-                   count(*) FILTER (WHERE state = 'not_found' AND NOT follow_up),
-                   count(*) FILTER (WHERE answer IS NULL)
-            FROM (SELECT kind, value, service, bool_and(follow_up) AS follow_up FROM lookup_need
-                  WHERE service = %(service)s AND wanted GROUP BY 1, 2, 3) n
-            LEFT JOIN lookup USING (kind, value, service)),
-        candidates = (SELECT count(*) FROM identifier_candidate WHERE service = %(service)s)
-        WHERE service = %(service)s
+def requeue(db: Db, service: str, questions: Collection[Question] | None = None) -> None:
+    """Bring the queue and the counts up to date for these questions, or for all."""
+    if questions is None:
+        reset = "UPDATE lookup_service SET (found, not_found, waiting) = (0, 0, 0) WHERE service = %s"
+        db.execute(reset, [service])
+        db.execute("DELETE FROM lookup_queue WHERE service = %s", [service])
+        chosen = "service = %(service)s"
+    else:
+        chosen = """value = ANY(%(values)s::text[]) AND service = %(service)s
+            AND (kind, value) IN (SELECT * FROM unnest(%(kinds)s::text[], %(values)s::text[]))"""
+    kinds, values = columns(questions or ())
+    parameters = {"service": service, "kinds": kinds, "values": values}
+    fill = f"""
+        INSERT INTO lookup_queue
+        SELECT n.*, coalesce(state, 'waiting'), coalesce(answered_at, '-infinity'), coalesce(failures, 0)
+        FROM (SELECT service, kind, value, max(priority), min(key), bool_and(follow_up) FROM lookup_need
+              WHERE wanted AND {chosen} GROUP BY 1, 2, 3) n
+        LEFT JOIN LATERAL (
+            SELECT * FROM lookup WHERE (kind, value, service) = (n.kind, n.value, n.service) LIMIT 1) l ON true
     """
-    db.execute(query, {"service": service})
-    return standings(db)[service]
+    for change, sign in ((f"DELETE FROM lookup_queue WHERE {chosen}", "-"), (fill, "+")):
+        # Items and codes that follow from another lookup count while they wait, and not again once answered.
+        counted = f"""
+            WITH changed AS ({change} RETURNING state, follow_up)
+            UPDATE lookup_service SET (found, not_found, waiting) = (
+                SELECT found {sign} count(*) FILTER (WHERE state = 'found' AND NOT follow_up),
+                       not_found {sign} count(*) FILTER (WHERE state = 'not_found' AND NOT follow_up),
+                       waiting {sign} count(*) FILTER (WHERE state = 'waiting')
+                FROM changed)
+            WHERE service = %(service)s
+        """
+        db.execute(counted, parameters)
