@@ -14,7 +14,7 @@ from pathlib import Path
 import pymarc
 
 from imena.marc import write
-from imena.marc.convert import conversion_losses, to_unimarc
+from imena.marc.convert import all_to_unimarc, conversion_losses, to_unimarc
 from imena.marc.read import parse, read_file
 from imena.marc.received import Received
 from imena.marc.record import Record
@@ -76,6 +76,7 @@ def speed(path: Path) -> None:
         "read, mend, classify": lambda: sum(1 for _ in read_file(path)),
         "parse a stored record": lambda: [parse(item.raw, item.syntax, item.encoding) for item in items],
         "convert": lambda: [to_unimarc(item.record, item.format) for item in items],
+        "convert, many at once": lambda: all_to_unimarc([(item.record, item.format) for item in items]),
         "write MARCXML": lambda: [write.marcxml(record) for record in converted],
         "write ISO 2709": lambda: [write.iso2709(record) for record in converted],
     }

@@ -51,6 +51,11 @@
     male=b males=b man=b men=b m=b 1=b masculin=b männlich=b mann=b чоловіча=b чоловік=b мужской=b
     unknown=u not_known=u 0=u '"/>
 
+  <xsl:variable name="months" select="'
+    jan=01 feb=02 mar=03 apr=04 may=05 jun=06 jul=07 aug=08 sep=09 oct=10 nov=11 dec=12
+    січ=01 лют=02 бер=03 кві=04 тра=05 чер=06 лип=07 сер=08 вер=09 жов=10 лис=11 гру=12
+    янв=01 фев=02 мар=03 апр=04 мая=05 июн=06 июл=07 авг=08 сен=09 окт=10 ноя=11 дек=12 '"/>
+
   <!-- Words whose full stop is their own, and not MARC21's closing punctuation. -->
   <xsl:variable name="abbreviations" select="'
     Jr. Sr. jr. sr. St. Mr. Mrs. Ms. Dr. Prof. Rev. Esq. Bart. Capt. Col. Gen. Lt. Hon. Inc. Ltd. Co. cent. Jh.
@@ -69,7 +74,7 @@
       </xsl:when>
       <xsl:otherwise>
         <collection>
-          <xsl:apply-templates select="descendant::*[local-name() = 'record'][*/@tag]" mode="record"/>
+          <xsl:apply-templates select="descendant::*[local-name() = 'record'][*[@tag or local-name() = 'leader']]" mode="record"/>
         </collection>
       </xsl:otherwise>
     </xsl:choose>
@@ -440,8 +445,9 @@
   <!-- A date in ten characters: era, YYYYMMDD padded with blanks, certainty. Of a set, the first is taken. -->
   <xsl:template match="*" mode="date">
     <xsl:param name="code"/>
+    <xsl:variable name="iso"><xsl:apply-templates select="." mode="year-first"/></xsl:variable>
     <xsl:variable name="first" select="substring-before(concat(
-      normalize-space(translate(., '[]{},./T?~%', '        ')), ' '), ' ')"/>
+      normalize-space(translate($iso, '[]{},./T?~%', '        ')), ' '), ' ')"/>
     <xsl:variable name="is-bce" select="starts-with($first, '-')"/>
     <xsl:variable name="year" select="substring-before(concat(substring($first, 1 + $is-bce), '-'), '-')"/>
     <xsl:variable name="text" select="concat(substring('0', 1, string-length($year) = 3), translate($first, '-', ''))"/>
@@ -457,8 +463,40 @@
           <xsl:value-of select="substring(concat(substring(' -', 1 + $is-bce, 1), $digits, '        '), 1, 9)"/>
         </xsl:otherwise>
       </xsl:choose>
-      <xsl:value-of select="substring(' ?', 1 + (translate(., '?~%[{/', '') != .), 1)"/>
+      <xsl:value-of select="substring(' ?', 1 + (translate($iso, '?~%[{/', '') != $iso), 1)"/>
     </subfield>
+  </xsl:template>
+
+  <!-- A date typed as 27.08.1856, 8/27/1856, 27 Aug 1856 or 1856/8/27, in ISO 8601. Any other stays as it is. -->
+  <xsl:template match="*" mode="year-first">
+    <xsl:variable name="words" select="normalize-space(translate(., './-?~', '   '))"/>
+    <xsl:variable name="a" select="substring-before($words, ' ')"/>
+    <xsl:variable name="b" select="substring-before(substring-after($words, ' '), ' ')"/>
+    <xsl:variable name="c" select="substring-after(substring-after($words, ' '), ' ')"/>
+    <xsl:variable name="year" select="substring($words, string-length($words) - 3)"/>
+    <xsl:variable name="doubt" select="substring('?', 1, contains(., '?') or contains(., '~'))"/>
+    <xsl:choose>
+      <xsl:when test="string-length($a) &lt; 3 and $a > 0 and $year >= 1000">
+        <xsl:variable name="named" select="substring(substring-after($months,
+          concat(' ', translate(substring($b, 1, 3), $upper, $lower), '=')), 1, 2)"/>
+        <xsl:value-of select="$year"/>
+        <!-- Of 01/02/1856 only the year is sure. -->
+        <xsl:choose>
+          <xsl:when test="$named"><xsl:value-of select="concat('-', $named, '-', format-number($a, '00'))"/></xsl:when>
+          <xsl:when test="$b > 12 and $a &lt; 13">
+            <xsl:value-of select="concat('-', format-number($a, '00'), '-', format-number($b, '00'))"/>
+          </xsl:when>
+          <xsl:when test="$b &lt; 13 and ($a > 12 or $a = $b or contains(., '.'))">
+            <xsl:value-of select="concat('-', format-number($b, '00'), '-', format-number($a, '00'))"/>
+          </xsl:when>
+        </xsl:choose>
+        <xsl:value-of select="$doubt"/>
+      </xsl:when>
+      <xsl:when test="starts-with(., $a) and $a >= 1000 and $a &lt; 3000 and $b &lt; 13 and $c &lt; 32">
+        <xsl:value-of select="concat($a, '-', format-number($b, '00'), '-', format-number($c, '00'), $doubt)"/>
+      </xsl:when>
+      <xsl:otherwise><xsl:value-of select="."/></xsl:otherwise>
+    </xsl:choose>
   </xsl:template>
 
   <!-- ===== 2XX, 4XX, 5XX and 7XX: names. $block is the first digit of the UNIMARC tag. ===== -->
@@ -1018,7 +1056,7 @@
   <xsl:template match="*" mode="trimmed">
     <xsl:param name="code"/>
     <xsl:param name="text" select="."/>
-    <xsl:variable name="clean" select="normalize-space($text)"/>
+    <xsl:variable name="clean" select="normalize-space(translate($text, '&#xA0;', ' '))"/>
     <xsl:variable name="last" select="substring($clean, string-length($clean))"/>
     <xsl:choose>
       <xsl:when test="not($clean)"/>

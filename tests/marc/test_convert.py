@@ -3,7 +3,9 @@ import subprocess
 import pytest
 
 from imena.marc import write
-from imena.marc.convert import AUTHORITY_STYLESHEET, conversion_losses, for_export, to_unimarc
+from imena.marc.convert import AUTHORITY_STYLESHEET, all_to_unimarc, conversion_losses, for_export, to_unimarc
+from imena.marc.safe_xml import parse_xml
+from imena.marc.syntax.marcxml import from_element
 from imena.marc.validate import problems
 from imena.resources import XSLT
 from tests.conftest import run_imena
@@ -34,10 +36,13 @@ FULL = record(
 )
 
 
-def converted(lines):
+def marc21_of(lines):
     heading = "" if "=1" in lines else "|=100  1\\$aFranko, Ivan"
-    source = record(f"{LEADER}|=001  1|{lines}{heading}".replace("|=", "\n="))
-    return to_unimarc(source, "marc21")
+    return record(f"{LEADER}|=001  1|{lines}{heading}".replace("|=", "\n="))
+
+
+def converted(lines):
+    return to_unimarc(marc21_of(lines), "marc21")
 
 
 def test_a_whole_record():
@@ -69,8 +74,16 @@ def test_a_whole_record():
     assert problems(unimarc) == []
 
 
-# fmt: off
-@pytest.mark.parametrize(("marc21", "unimarc"), [
+TYPED_DATES = [
+    "27.08.1856",
+    "27/08/1856",
+    "8/27/1856",
+    "27-08-1856",
+    "1856/8/27",
+    "27 Aug 1856",
+    "27 серпня 1856",
+]
+TABLE = [
     (r"=100  0\$aJohn Paul$bII,$cPope,$d1920-2005", r"=200  \0$aJohn Paul$dII$cPope$f1920-2005"),
     (r"=100  0\$aJohn, of Damascus.", r"=200  \0$aJohn, of Damascus"),
     (r"=100  2\$aGarcía Lorca, F.", r"=200  \1$aGarcía Lorca$bF."),
@@ -107,6 +120,9 @@ def test_a_whole_record():
     (r"=400  3\$aMedici", r"=420  \\$aMedici"),
     (r"=500  1\$aFranko, Ivan.$tMoses", r"=540  \\$aFranko, Ivan$tMoses"),
     (r"=700  3\$aMedici", r"=720  \\$aMedici"),
+    *((rf"=046  \\$f{typed}?", r"=104  \\$a 18560827?") for typed in TYPED_DATES),
+    (r"=046  \\$f01/02/1856?", r"=104  \\$a 1856    ?"),
+    (r"=046  \\$f1856/1857", r"=104  \\$a 1856    ?"),
     (r"=375  \\$aFemales$2lcdgt", r"=120  \\$aa|"),
     (r"=375  \\$afemale$t2002|=375  \\$amale", r"=830  \\$aGender: female, -2002"),
     (r"=400  1\$wa$aOld, A.", r"=400  \1$5a$aOld$bA."),
@@ -131,8 +147,10 @@ def test_a_whole_record():
     (r"=680  \\$iUse$aFranko$ihere", r"=330  0\$aUse Franko here"),
     (r"=005  20200102030405.0|=682  \\$iReplaced by$aMyron", r"=835  \\$aReplaced by$bMyron$d20200102"),
     (r"=856  42$uhttp://x/$yText$2http", r"=856  4\$uhttp://x/$2Text$yhttp"),
-])
-# fmt: on
+]  # fmt: skip
+
+
+@pytest.mark.parametrize(("marc21", "unimarc"), TABLE)
 def test_the_conversion_table(marc21, unimarc):
     assert unimarc in write.text(converted(marc21)).splitlines()
 
@@ -165,7 +183,10 @@ def test_losses_are_what_the_stylesheet_left():
     assert counts.total() == sum(len(field.subfields) for field in FULL.fields)
 
 
-@pytest.mark.parametrize("tag", ["024", "035", "053", "100", "368", "370", "372", "378", "400", "410", "430", "500", "511", "551", "663", "670", "672", "682", "700", "856"])
+TAGS = "024 035 053 100 368 370 372 378 400 410 430 500 511 551 663 670 672 682 700 856"
+
+
+@pytest.mark.parametrize("tag", TAGS.split())
 def test_every_subfield_counted_as_carried_is_in_the_output(tag):
     """$w, $e, $4 and dates become codes, so the table above tests those."""
     subfields = "".join(f"${code}<{code}>" for code in "abcdfghijklmnopqruvxyz0123589")
@@ -173,7 +194,9 @@ def test_every_subfield_counted_as_carried_is_in_the_output(tag):
         source = record(f"{LEADER}\n={tag}  1\\{subfields}{extra}\n=100  1\\$aFranko")
         source.fields = source.fields[: 1 if tag == "100" else 2]
         unimarc = to_unimarc(source, "marc21")
-        standard = " ".join(value for field in unimarc.fields if field.tag != "886" for _, value in field.subfields)
+        standard = " ".join(
+            value for field in unimarc.fields if field.tag != "886" for _, value in field.subfields
+        )
         for place, outcome in conversion_losses(source, unimarc):
             if place.startswith(tag):
                 assert (f"<{place[-1]}>" in standard) == (outcome == "carried"), place
@@ -181,12 +204,20 @@ def test_every_subfield_counted_as_carried_is_in_the_output(tag):
 
 @pytest.mark.parametrize("namespace", [True, False])
 def test_the_stylesheet_runs_alone(require, tmp_path, namespace):
-    data = as_marcxml([FULL])
+    records = [FULL, *(marc21_of(lines) for lines, _ in TABLE)]
+    data = as_marcxml(records)
     (tmp_path / "in.xml").write_bytes(data if namespace else data.replace(b" xmlns=", b" id="))
     command = [require("xsltproc"), XSLT / AUTHORITY_STYLESHEET, tmp_path / "in.xml"]
     result = subprocess.run(command, capture_output=True, check=True)
     assert not result.stderr
-    assert [item.record for item in read(result.stdout)] == [to_unimarc(FULL, "marc21")]
+    theirs = [from_element(element) for element in parse_xml(result.stdout)]
+    assert theirs == [to_unimarc(one, "marc21") for one in records]
+
+
+def test_many_records_at_once_give_the_same():
+    given = [(marc21_of(lines), "marc21") for lines, _ in TABLE] * 3
+    given[1:1] = [(UKRAINIANS[0], "unimarc"), (record(LEADER), "marc21")]
+    assert all_to_unimarc(given) == [to_unimarc(*pair) for pair in given]
 
 
 def test_an_exported_record_declares_utf8():

@@ -138,7 +138,7 @@ def test_the_version_comes_from_005(changed, version):
     assert read(f"=005  {changed}\n=200  \\1$aСтус".encode())[0].version == version
 
 
-@pytest.mark.parametrize("line_end", [b"\r\n", b"\r", b"\n\n", b"\r\r\n"])
+@pytest.mark.parametrize("line_end", [b"\r\n", b" \n", b"\r", b"\n\n", b"\r\r\n"])
 def test_mrk_line_ends(line_end):
     assert fields_of(read(as_mrk(UKRAINIANS).replace(b"\n", line_end))) == CLEAN
 
@@ -155,6 +155,7 @@ def test_mrk_mnemonics():
         lambda records: json.dumps(records, indent=2, sort_keys=True),
         lambda records: json.dumps({"total": 3, "records": records}),
         lambda records: json.dumps(json.dumps(records)),
+        lambda records: f"// exported today\n{json.dumps(records)}",
     ],
 )
 def test_json_however_it_is_wrapped(wrap):

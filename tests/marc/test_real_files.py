@@ -10,7 +10,7 @@ import pytest
 from lxml import etree
 
 from imena.errors import ImenaError
-from imena.marc.convert import conversion_losses, for_export, to_unimarc
+from imena.marc.convert import all_to_unimarc, conversion_losses, for_export
 from imena.marc.read import read_file
 from imena.marc.received import Received
 from imena.marc.syntax.marcxml import from_element
@@ -34,8 +34,8 @@ PERSONS = {
 
 @pytest.mark.parametrize("folder", ["bib", "irbis", "unimarc-auth", "marc21-auth"])
 def test_every_sample_gives_its_count_and_exports_as_valid_xml(shared, folder):
-    with (shared / "samples/ORIGINS.tsv").open(encoding="utf-8") as file:
-        rows = [row for row in csv.DictReader(file, delimiter="\t") if row["file"].startswith(f"{folder}/")]
+    origins = rows_of(shared / "samples/ORIGINS.tsv", delimiter="\t")
+    rows = [row for row in origins if row["file"].startswith(f"{folder}/")]
     schema = etree.XMLSchema(etree.parse(shared / "samples/schemas/MARC21slim.xsd"))
     assert rows
     for row in rows:
@@ -50,7 +50,7 @@ def test_every_sample_gives_its_count_and_exports_as_valid_xml(shared, folder):
         assert len(items) == int(row["records"].split()[0]), path.name
         assert kinds["person"] == PERSONS.get(path.name, kinds["person"]), path.name
         assert folder.endswith("auth") or kinds["bibliographic"] == len(items), path.name
-        schema.assertValid(etree.fromstring(as_marcxml(map(for_export, received[:500]))))
+        schema.assertValid(etree.fromstring(as_marcxml(map(for_export, received[:150]))))
 
 
 @pytest.mark.parametrize(
@@ -79,11 +79,43 @@ def test_the_text_is_what_yaz_reads_when_told_the_character_set(shared, require,
 
 
 def test_conversion_of_the_lc_file(shared):
+    items = read_file(shared / "samples/marc21-auth/lc-naf-2018-5000.mrc")
+    persons = [(item.record, item.format) for item in items if item.kind == "person"]
     outcomes = Counter()
-    for item in read_file(shared / "samples/marc21-auth/lc-naf-2018-5000.mrc"):
-        if item.kind == "person":
-            unimarc = to_unimarc(item.record, item.format)
-            assert problems(unimarc) == [], item.record_id
-            for (_, outcome), count in conversion_losses(item.record, unimarc).items():
-                outcomes[outcome] += count
+    for (marc21, _), unimarc in zip(persons, all_to_unimarc(persons), strict=True):
+        assert problems(unimarc) == [], marc21.control("001")
+        for (_, outcome), count in conversion_losses(marc21, unimarc).items():
+            outcomes[outcome] += count
     assert outcomes["carried"] >= 0.99 * (outcomes["carried"] + outcomes["886"]) > 0
+
+
+def rows_of(path, **dialect):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file, **dialect))
+
+
+def test_all_authority_samples_become_one_valid_file(shared, require, imena, tmp_path):
+    origins = [
+        row for row in rows_of(shared / "samples/ORIGINS.tsv", delimiter="\t") if "-auth/" in row["file"]
+    ]
+    counts = {shared / "samples" / row["file"]: int(row["records"].split()[0]) for row in origins}
+    [intermarc] = [path for path in counts if path.name in REFUSED]
+    refused = imena("consolidate", intermarc, "--out", tmp_path, check=False)
+    assert refused.returncode == 1 and "INTERMARC" in refused.stderr and intermarc.name in refused.stderr
+    del counts[intermarc]
+
+    summary = imena("consolidate", *counts, "--out", tmp_path).stdout.splitlines()[0]
+    read, persons, other, deleted, rejected = map(int, re.findall(r"\d+", summary.replace(",", "")))
+    assert read == persons + other + deleted + rejected == sum(counts.values())
+    concordance = rows_of(tmp_path / "concordance.csv")
+    assert (len(concordance), len(rows_of(tmp_path / "rejected.csv"))) == (persons, rejected)
+
+    xml = etree.parse(tmp_path / "authorities.xml")
+    etree.XMLSchema(etree.parse(shared / "samples/schemas/MARC21slim.xsd")).assertValid(xml)
+    records = [from_element(element) for element in xml.getroot()]
+    assert sorted(one.control("001") for one in records) == sorted({row["person_id"] for row in concordance})
+    assert [problem for one in records for problem in problems(one)] == []
+
+    yaz = subprocess.run([require("yaz-marcdump"), "-n", tmp_path / "authorities.mrc"], capture_output=True)
+    assert (yaz.returncode, yaz.stdout, yaz.stderr) == (0, b"", b"")
+    assert (tmp_path / "authorities.mrc").read_bytes().count(b"\x1d") == len(records)

@@ -2,18 +2,20 @@
 
 import threading
 from collections import Counter
+from collections.abc import Sequence
 from typing import Literal
 
 from lxml import etree
 
 from imena.marc.received import Format, Received
 from imena.marc.record import Field, Record
-from imena.marc.safe_xml import parse_fragment
+from imena.marc.safe_xml import Element, parse_fragment
 from imena.marc.syntax.marcxml import NAMESPACE, from_element
 from imena.marc.write import marcxml
 from imena.resources import XSLT
 
 AUTHORITY_STYLESHEET = "marc21-authority-to-unimarc.xsl"
+_RECORDS_TO_A_RUN = 50
 
 # Into a standard UNIMARC field; into field 886; or dropped, as local 9XX fields are.
 Outcome = Literal["carried", "886", "dropped"]
@@ -29,19 +31,36 @@ class _Stylesheets(threading.local):
 _stylesheets = _Stylesheets()
 
 
-def transform(record: Record, stylesheet: str) -> Record:
-    """Run a stylesheet of include/xslt on one record."""
+def _run(stylesheet: str, document: str) -> Element:
     if stylesheet not in _stylesheets.compiled:
         _stylesheets.compiled[stylesheet] = etree.XSLT(
             etree.parse(XSLT / stylesheet), access_control=etree.XSLTAccessControl.DENY_ALL
         )
-    source = marcxml(record).replace("<record>", f'<record xmlns="{NAMESPACE}">', 1)
-    return from_element(_stylesheets.compiled[stylesheet](parse_fragment(source.encode())).getroot())
+    return _stylesheets.compiled[stylesheet](parse_fragment(document.encode())).getroot()
+
+
+def transform(record: Record, stylesheet: str) -> Record:
+    """Run a stylesheet of include/xslt on one record."""
+    return from_element(
+        _run(stylesheet, marcxml(record).replace("<record>", f'<record xmlns="{NAMESPACE}">', 1))
+    )
 
 
 def to_unimarc(record: Record, format: Format) -> Record:
     """An authority record in UNIMARC. One that is UNIMARC already comes back as it is."""
     return transform(record, AUTHORITY_STYLESHEET) if format == "marc21" else record
+
+
+def all_to_unimarc(records: Sequence[tuple[Record, Format]]) -> list[Record]:
+    """As `to_unimarc` for each, but faster: starting the stylesheet costs as much as a short record."""
+    done = [record for record, _ in records]
+    places = [at for at, (_, format) in enumerate(records) if format == "marc21"]
+    for start in range(0, len(places), _RECORDS_TO_A_RUN):
+        run = places[start : start + _RECORDS_TO_A_RUN]
+        document = f"<collection>{''.join(marcxml(done[at]) for at in run)}</collection>"
+        for at, element in zip(run, _run(AUTHORITY_STYLESHEET, document), strict=True):
+            done[at] = from_element(element)
+    return done
 
 
 def for_export(received: Received) -> Record:

@@ -5,7 +5,7 @@ from collections import Counter
 
 import msgspec
 
-from imena.marc.received import Fault, Item, Received, Rejected, Withdrawn
+from imena.marc.received import Fault, Item, Received, Rejected, Unchanged, Withdrawn, digest
 from imena.marc.record import Record
 
 
@@ -27,8 +27,8 @@ class DistinctIds:
     """
 
     def __init__(self) -> None:
-        self._authorities: dict[str, int] = {}  # each id, and a hash of the record that has it
-        self._bibliographic: dict[str, int] = {}
+        self._authorities: dict[str, bytes] = {}  # each id, and the digest of the record that has it
+        self._bibliographic: dict[str, bytes] = {}
         self._copies: Counter[str] = Counter()
 
     def make_distinct(self, item: Item) -> Item:
@@ -37,7 +37,7 @@ class DistinctIds:
         if isinstance(item, Rejected):
             return item
         taken = self._bibliographic if item.kind == "bibliographic" else self._authorities
-        content = hash(item.raw)
+        content = digest(item.raw)
         if item.record_id in taken:
             given = made = item.record_id
             if _has_own_id(item):
@@ -46,18 +46,26 @@ class DistinctIds:
                     reason = f"an exact repeat of an earlier record {given}"
                     return Rejected(item.raw, item.position, reason, given)
                 item.faults += (Fault("repeated-id", "001", given),)
-            item.record_id = made
+            item.record_id, item.mark = made, b""
             while item.record_id in taken:
                 self._copies[made] += 1
                 item.record_id = f"{made}~{self._copies[made] + 1}"
         taken[item.record_id] = content
         return item
 
+    def claim(self, record: Unchanged) -> bool:
+        """False when an earlier record of the file has its id."""
+        taken = self._bibliographic if record.kind == "bibliographic" else self._authorities
+        if record.record_id in taken:
+            return False
+        taken[record.record_id] = record.digest
+        return True
+
     def _deletion(self, notice: Withdrawn) -> Withdrawn | Rejected:
         if notice.record_id in self._authorities or notice.record_id in self._bibliographic:
             reason = f"a deletion notice for {notice.record_id}, which comes earlier in the same file"
             return Rejected(notice.record_id.encode(), notice.position, reason, notice.record_id)
-        self._authorities[notice.record_id] = self._bibliographic[notice.record_id] = 0
+        self._authorities[notice.record_id] = self._bibliographic[notice.record_id] = b""
         return notice
 
 

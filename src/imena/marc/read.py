@@ -6,9 +6,10 @@ Every record in a file gives exactly one item, and no two readable ones share an
 import io
 import logging
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from functools import partial
 from pathlib import Path
-from typing import IO
+from typing import IO, cast
 
 from lxml import etree
 
@@ -18,13 +19,14 @@ from imena.marc.classify import IntermarcError
 from imena.marc.containers import Member, Unpacker, whole
 from imena.marc.ids import DistinctIds
 from imena.marc.receive import broken_xml, parse, receive_bytes, receive_element
-from imena.marc.received import BrokenRecordError, Fault, Item, Received, Rejected, Withdrawn
+from imena.marc.received import BrokenRecordError, Fault, Item, Received, Rejected, Unchanged, Withdrawn
 from imena.marc.safe_xml import BadXmlError, Element, parse_xml
 from imena.marc.sniff import syntax_of
 from imena.marc.syntax import irbis, iso2709, marcjson, mnemonic
 from imena.marc.syntax.xml_file import XmlFile, declared_encoding
+from imena.marc.unchanged import Recogniser
 
-__all__ = ["parse", "parse_xml", "read_bytes", "read_element", "read_file"]
+__all__ = ["parse", "parse_xml", "read_bytes", "read_changes", "read_element", "read_file"]
 
 log = logging.getLogger("imena")
 
@@ -33,16 +35,23 @@ _SPLITTERS = {"iso2709": iso2709.split, "json": marcjson.split, "mrk": mnemonic.
 
 def read_file(path: Path | str, *, encoding: str = "") -> Iterator[Item]:
     """A broken record comes as `Rejected`; a file that is of no use at all raises `ImenaError`."""
+    return cast(Iterator[Item], read_changes(path, encoding, None))
+
+
+def read_changes(
+    path: Path | str, encoding: str, known: Mapping[bytes, Unchanged] | None
+) -> Iterator[Item | Unchanged]:
+    """Like `read_file`, but a record whose mark is `known` is not parsed."""
     try:
         file = Path(path).open("rb")  # noqa: SIM115
     except OSError as error:
         raise ImenaError(f"{path}: {error.strerror}") from None
     with file:
-        yield from _read(file if file.seekable() else io.BytesIO(file.read()), str(path), encoding)
+        yield from _read(file if file.seekable() else io.BytesIO(file.read()), str(path), encoding, known)
 
 
 def read_bytes(data: bytes, name: str, *, encoding: str = "") -> Iterator[Item]:
-    return _read(io.BytesIO(data), name, encoding)
+    return cast(Iterator[Item], _read(io.BytesIO(data), name, encoding, None))
 
 
 def read_element(element: Element, position: int) -> Received | Rejected:
@@ -56,15 +65,22 @@ def read_element(element: Element, position: int) -> Received | Rejected:
     return item
 
 
-def _read(stream: IO[bytes], name: str, encoding: str) -> Iterator[Item]:
+def _read(
+    stream: IO[bytes], name: str, encoding: str, known: Mapping[bytes, Unchanged] | None
+) -> Iterator[Item | Unchanged]:
     size = stream.seek(0, io.SEEK_END)
     stream.seek(0)
     ids = DistinctIds()
     remarks: Counter[str] = Counter()
     position = 0
     try:
-        for item in _read_members(Unpacker(size).members(stream), name, canonical(encoding)):
+        encoding = canonical(encoding)
+        recogniser = Recogniser(known, encoding, ids)
+        for item in _read_members(Unpacker(size).members(stream), name, encoding, recogniser):
             position += 1
+            if isinstance(item, Unchanged):
+                yield item
+                continue
             item.position = position
             item = ids.make_distinct(item)
             if isinstance(item, Received) and (item.faults or item.encoding != UTF8):
@@ -77,14 +93,16 @@ def _read(stream: IO[bytes], name: str, encoding: str) -> Iterator[Item]:
         log.warning("%s: %s (%s of %s records)", name, remark, f"{count:,}", f"{position:,}")
 
 
-def _read_members(members: Iterator[Member], name: str, encoding: str) -> Iterator[Item]:
+def _read_members(
+    members: Iterator[Member], name: str, encoding: str, recogniser: Recogniser
+) -> Iterator[Item | Unchanged]:
     """A stray file in an archive, such as a covering letter, is set aside and does not stop the rest."""
     strays = []
     has_records = False
     for member in members:
         has_started = False
         try:
-            for item in _read_member(member, name, UTF8 if member.was_wide else encoding):
+            for item in _read_member(member, name, UTF8 if member.was_wide else encoding, recogniser):
                 has_started = True
                 if member.name and isinstance(item, Rejected):
                     item.reason = f"{member.name}: {item.reason}"
@@ -103,7 +121,9 @@ def _read_members(members: Iterator[Member], name: str, encoding: str) -> Iterat
     yield from strays
 
 
-def _read_member(member: Member, name: str, encoding: str) -> Iterator[Item]:
+def _read_member(
+    member: Member, name: str, encoding: str, recogniser: Recogniser
+) -> Iterator[Item | Unchanged]:
     syntax = syntax_of(member.start)
     if syntax == "list":
         from imena.marc.lists import read_list
@@ -111,7 +131,7 @@ def _read_member(member: Member, name: str, encoding: str) -> Iterator[Item]:
         yield from read_list(whole(member.blocks), member.name or name, encoding)
         return
     if syntax == "marcxml":
-        yield from _read_xml(member, name, encoding)
+        yield from _read_xml(member, name, encoding, recogniser)
         return
     blocks = member.blocks
     if syntax == "quoted-json":
@@ -119,32 +139,36 @@ def _read_member(member: Member, name: str, encoding: str) -> Iterator[Item]:
     declared = iso2709.declared_encoding(member.start) if syntax == "iso2709" else ""
     decoder = Decoder(member.start, encoding, declared)
     raw = b""
+    receive = partial(receive_bytes, syntax=syntax, decoder=decoder, position=0)
     for raw in _SPLITTERS[syntax](blocks):
-        yield receive_bytes(raw, syntax, decoder, 0)
+        yield recogniser.read(raw, receive)
     if not raw and b"".join(member.start.split()) != b"[]":
         raise ImenaError('this JSON holds no MARC-in-JSON records (objects with "leader" and "fields")')
 
 
-def _read_xml(member: Member, name: str, encoding: str) -> Iterator[Item]:
+def _read_xml(member: Member, name: str, encoding: str, recogniser: Recogniser) -> Iterator[Item | Unchanged]:
     try:
         declared = "" if member.was_wide else canonical(declared_encoding(member.start))
     except ImenaError:
         declared = ""
     decoder = Decoder(member.start, encoding, declared)
     file = XmlFile(member.blocks, name)
-    for raw in file.pieces():
+
+    def receive(raw: bytes) -> Item:
         try:
             text, used = decoder.decode(raw)
             element = file.element(text)
         except (BrokenRecordError, BadXmlError) as error:
-            yield broken_xml(raw, 0, str(error))
-            continue
+            return broken_xml(raw, 0, str(error))
         item = receive_element(element, 0)
         if used != (declared or UTF8) and isinstance(item, Received) and not raw.isascii():
             item.faults += (
                 Fault("encoding-mismatch", "XML declaration", label(declared or UTF8), label(used)),
             )
-        yield item
+        return item
+
+    for raw in file.pieces():
+        yield recogniser.read(raw, receive)
 
 
 def _remarks(item: Received) -> Iterator[str]:
@@ -153,7 +177,7 @@ def _remarks(item: Received) -> Iterator[str]:
     if mismatch := codes.get("encoding-mismatch"):
         yield f"declared as {mismatch.value} but read as {mismatch.suggestion}"
     elif item.encoding != UTF8:
-        yield f"read as {label(item.encoding)}"
+        yield f"read as {label(item.encoding)}; --encoding names another character set"
     if "encoded-twice" in codes:
         yield "UTF-8 was encoded twice, and has been mended"
     if "control-character" in codes:

@@ -9,6 +9,7 @@ _IRBIS_LINE = re.compile(rb"(?:\A|[\r\n])[ \t]*#\d{1,9}:")
 _ISO2709_DIRECTORY_END = re.compile(rb"\d{9}\x1e")
 _ISO2709_START = re.compile(rb"\s*\d{5}[ -~]{5}22\d{5}")
 _JSON_START = re.compile(rb'\[\s*[\[{\]]|\{\s*["}]')
+_JSON_AFTER_NOISE = re.compile(rb'\{\s*"(?:leader|fields)"\s*:')
 _XML_AFTER_NOISE = re.compile(rb"<\?xml\s|<(?:\w+:)?(?:collection|record)[\s>]")
 _IRBIS_WORKSHEET = re.compile(rb"\d+\r?\n.\r?\n.: ")
 _OTHER_FILES = {
@@ -47,6 +48,8 @@ def syntax_of(start: bytes) -> str:
         return "mrk"
     if _IRBIS_LINE.search(text, 0, 2000):
         return "irbis"
+    if _JSON_AFTER_NOISE.search(text, 0, 2000):
+        return "json"
     if _XML_AFTER_NOISE.search(text, 0, 2000):
         return "marcxml"
     if _IRBIS_WORKSHEET.match(text):

@@ -57,7 +57,7 @@ def split(blocks: Iterable[bytes]) -> Iterator[bytes]:
 
 def parse(text: str) -> Record:
     entries: list[list[str]] = []
-    for line in text.split("\n"):
+    for line in _unpadded(text.split("\n")):
         if match := _FIELD.fullmatch(line):
             entries.append([match[1].upper(), match[2]])
         elif entries and not line.startswith("="):
@@ -80,6 +80,12 @@ def parse(text: str) -> Record:
             subfields = [(code, _unescape(value)) for code, value in _SUBFIELD.findall(body.rstrip("\t"))]
             fields.append(Field(tag, indicators[:2].replace("\\", " ").rjust(2), subfields))
     return Record(leader, fields)
+
+
+def _unpadded(rows: list[str]) -> list[str]:
+    """Blanks that end every line are an editor's. Those that end only some belong to coded data."""
+    padding = min(len(row) - len(row.rstrip(" ")) for row in rows)
+    return [row[:-padding] for row in rows] if padding and len(rows) > 1 else rows
 
 
 def _unescape(text: str) -> str:
