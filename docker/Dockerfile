@@ -4,7 +4,7 @@ FROM python:3.11-slim-bookworm
 RUN apt-get update \
     && apt-get install --yes --no-install-recommends openjdk-17-jre-headless procps \
     && rm -rf /var/lib/apt/lists/* \
-    && pip install --no-cache-dir uv \
+    && pip install --no-cache-dir uv==0.13.15 \
     && useradd --create-home --uid 50000 imena \
     && install -d -o imena /data /data/airflow
 
@@ -24,6 +24,6 @@ ENV PATH=/opt/imena/.venv/bin:$PATH \
     AIRFLOW__CORE__DAGS_FOLDER=/opt/imena/dags \
     AIRFLOW__CORE__PLUGINS_FOLDER=/opt/imena/plugins
 
-USER imena
+USER 50000
 WORKDIR /data
 CMD ["imena", "--help"]

@@ -57,12 +57,11 @@ def _stop(_number: int, _frame: FrameType | None) -> None:
 
 def _add_demo_libraries(home: Home) -> None:
     from imena.demo import FILES
-    from imena.harvest.sources import add_source
-    from imena.settings.source import Source
+    from imena.harvest.register import add_source
 
     for path in FILES:
         if path.stem not in home.settings.sources:
-            add_source(Home(home.path), path.stem, Source(kind="files", url=str(path)))
+            add_source(home, path.stem, {"kind": "files", "url": str(path)})
 
 
 def _announce(home: Home, server: "Server") -> None:

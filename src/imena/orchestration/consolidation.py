@@ -4,12 +4,13 @@ import logging
 import time
 from typing import TYPE_CHECKING, Any
 
-from airflow.sdk import XComArg, conf, get_current_context, task
+from airflow.sdk import XComArg, get_current_context, task
 from airflow.sdk.exceptions import AirflowFailException
 
 from imena.home import Home
 from imena.orchestration import assets
 from imena.orchestration.defaults import task_store
+from imena.orchestration.engine import engine_of, use_engine
 from imena.settings.source import name_problem
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ Counts = dict[str, Any]
 _SECONDS_FOR_FIRST_HARVESTS = 120
 
 
-@task(retries=0)
+@task
 def await_first_harvests() -> None:
     """A new Airflow starts every DAG at once, so give the first harvests a moment. Later runs never wait."""
     from imena.pipeline.status import status
@@ -31,7 +32,8 @@ def await_first_harvests() -> None:
     with task_store() as store:
         while time.monotonic() < deadline:
             state = status(store)
-            if state.persons or all(s.last_success or s.last_error for s in state.sources.values()):
+            sources = [state["sources"][name] for name in store.home.settings.sources]
+            if state["persons"] or all(each["last_success"] or each["last_error"] for each in sources):
                 return
             time.sleep(2)
 
@@ -51,9 +53,9 @@ def report_stale_libraries() -> dict[str, str]:
 def _stale_libraries(store: "Store") -> dict[str, str]:
     from imena.pipeline.status import status
 
-    sources = status(store).sources
+    sources = status(store)["sources"]
     return {
-        name: s.last_error or "it has not been harvested lately" for name, s in sources.items() if s.stale
+        name: each["last_error"] or "no recent harvest" for name, each in sources.items() if each["stale"]
     }
 
 
@@ -64,8 +66,7 @@ def prepare(home: Home) -> XComArg:
 
 
 def link(home: Home) -> XComArg:
-    # `imena up --spark` and docker/compose.yaml choose the engine without editing imena.toml.
-    if conf.get("imena", "engine", fallback=home.settings.link.engine) != "spark":
+    if engine_of(home) != "spark":
         return _stage("link", "Scores the changed records against all others, on DuckDB.")
     from imena.orchestration.spark_link import SparkLinkOperator
 
@@ -92,6 +93,7 @@ def _run_stage(name: str) -> Counts:
     from imena.pipeline import stages
 
     with task_store() as store:
+        store.home.use_engine(engine_of(store.home))
         counts: Counts = getattr(stages, name)(store)
     return counts
 
@@ -104,22 +106,20 @@ def check() -> Counts:
 
     with task_store() as store:
         try:
-            return stages.check(store)
+            return stages.check(store, force=get_current_context()["params"]["force"])
         except RefusedError as refusal:
-            if get_current_context()["params"]["force"]:
-                log.warning("Overridden by force: %s", refusal)
-                return {"forced": True}
             log.error("%s", refusal)
             raise AirflowFailException(str(refusal)) from None  # another try would say the same
 
 
 @task(multiple_outputs=False, outlets=[assets.AUTHORITY_FILE])
 def publish() -> Counts:
-    """Replaces the published file and the exports."""
+    """Replaces the published file, unites the editions of any bibliographic records, and writes the exports."""
     from imena.pipeline import stages
 
     context = get_current_context()
     with task_store() as store:
+        use_engine(store.home)  # for the union catalogue
         counts: Counts = stages.publish(store, force=context["params"]["force"])
         stale = sorted(_stale_libraries(store))
     context["outlet_events"][assets.AUTHORITY_FILE].extra = {**counts, "stale_libraries": [*stale]}

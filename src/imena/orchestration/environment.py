@@ -71,6 +71,11 @@ class AirflowFolder:
         _write_private(self.shell_file, "".join(lines))
 
 
+def spark_connection(name: str, master: str) -> dict[str, str]:
+    """An Airflow connection, as a variable of the environment."""
+    return {f"AIRFLOW_CONN_{name.upper()}": json.dumps({"conn_type": "spark", "host": master})}
+
+
 def _no_proxy() -> str:
     return os.environ.get("no_proxy") or os.environ.get("NO_PROXY", "")
 

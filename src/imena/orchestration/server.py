@@ -3,7 +3,6 @@
 `airflow standalone` is not used, because its log servers listen on every interface.
 """
 
-import json
 import logging
 import os
 import sys
@@ -16,7 +15,7 @@ from typing import NoReturn
 
 from imena.errors import BusyError, ImenaError
 from imena.home import Home
-from imena.orchestration.environment import AirflowFolder
+from imena.orchestration.environment import AirflowFolder, spark_connection
 from imena.orchestration.pools import PoolKeeper
 from imena.orchestration.processes import LOOPBACK, Processes, answer_of, is_free
 from imena.orchestration.standalone import start_cluster
@@ -64,7 +63,8 @@ def running(home: Home, port: int, *, spark: bool) -> Iterator[Server]:
             log.info("Starting a Spark master and worker")
             cluster = start_cluster(processes, home.settings.spark, home.work / "spark-worker")
             spark_pages = cluster.pages
-            variables |= _spark_variables(home, cluster.master)
+            variables |= spark_connection(home.settings.airflow.spark_connection, cluster.master)
+            variables["AIRFLOW__IMENA__ENGINE"] = "spark"
         folder.write_shell_file(variables)
         search_path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", os.defpath)])
         environment = {**os.environ, **variables, "PATH": search_path}
@@ -82,14 +82,6 @@ def running(home: Home, port: int, *, spark: bool) -> Iterator[Server]:
         processes.start("scheduler", [*_AIRFLOW, "scheduler", "--skip-serve-logs"], environment)
         processes.wait_until(lambda: _is_healthy(address, "scheduler"), "Airflow's scheduler")
         yield Server(address, folder, spark_pages, processes, pools)
-
-
-def _spark_variables(home: Home, master: str) -> dict[str, str]:
-    connection = f"AIRFLOW_CONN_{home.settings.airflow.spark_connection.upper()}"
-    return {
-        connection: json.dumps({"conn_type": "spark", "host": master}),
-        "AIRFLOW__IMENA__ENGINE": "spark",
-    }
 
 
 def _is_healthy(address: str, part: str) -> bool:

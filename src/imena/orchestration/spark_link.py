@@ -1,22 +1,15 @@
 """The link stage as a Spark submission."""
 
-import json
-import logging
 import os
 from functools import partial
 from typing import Any
 
-import msgspec
 from airflow.providers.apache.spark.operators.spark_submit import SparkSubmitOperator
-from airflow.sdk import Connection, Context
-from airflow.sdk.exceptions import AirflowNotFoundException
+from airflow.sdk import Context
 
-from imena.errors import ImenaError
 from imena.link.spark.submit import Submission
 from imena.orchestration.defaults import task_store
-from imena.settings.spark import Spark
-
-log = logging.getLogger("imena")
+from imena.orchestration.engine import use_engine
 
 
 class SparkLinkOperator(SparkSubmitOperator):
@@ -33,27 +26,9 @@ class SparkLinkOperator(SparkSubmitOperator):
         from imena.pipeline import stages
 
         with task_store() as store:
-            settings = self._with_master(store.home.settings.spark)
+            use_engine(store.home)
             launch = partial(self._launch, context)
-            return stages.link(store, score=lambda job: score(job, settings, launch))
-
-    def _with_master(self, settings: Spark) -> Spark:
-        try:
-            connection = Connection.get(self._conn_id)
-        except AirflowNotFoundException:
-            # Left to itself, the provider would assume YARN.
-            log.info("Airflow has no connection %s, so the master in imena.toml is used", self._conn_id)
-            described = {"conn_type": "spark", "host": settings.master}
-            os.environ[f"AIRFLOW_CONN_{self._conn_id.upper()}"] = json.dumps(described)
-            return settings
-        master = connection.host or ""
-        if connection.port:
-            scheme = "" if "://" in master else f"{connection.conn_type}://"
-            master = f"{scheme}{master}:{connection.port}"
-        try:
-            return msgspec.structs.replace(settings, master=master)
-        except ValueError as error:
-            raise ImenaError(f"The Airflow connection {self._conn_id}: {error}") from None
+            return stages.link(store, score=lambda job: score(job, store.home.settings.spark, launch))
 
     def _launch(self, context: Context, submission: Submission) -> None:
         self.application = submission.application

@@ -52,6 +52,10 @@ class Spark(Section, frozen=True):
         return self.is_local or self.master.startswith(("spark://127.0.0.1:", "spark://localhost:"))
 
 
+def in_bytes(amount: str) -> int:
+    return int(amount[:-1]) << (30 if amount.endswith("g") else 20)
+
+
 def _check_memory(name: str, amount: str) -> None:
     if not re.fullmatch(r"\d+[mg]", amount):
         raise ValueError(f'write {name} like "4g" or "512m"')

@@ -1,7 +1,6 @@
 """The Spark driver: a checked session for one piece of work. Executors run no Python."""
 
 import logging
-import math
 import os
 import shutil
 import threading
@@ -12,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from imena.errors import ImenaError
+from imena.link.spark import tuning
 
 if TYPE_CHECKING:
     from pyspark.sql import DataFrame, SparkSession
@@ -24,31 +24,28 @@ FAILURE = "spark-failure.txt"
 NO_EXECUTORS = "the cluster gave no executor"
 
 _KNOWN_SIMILARITY = ("martha", "marhta", 0.9611)  # Winkler's own example
-_INPUT_BYTES_PER_PARTITION = 4 << 20  # compressed names, which blocking multiplies many times
 
 
 class Driver:
     def __init__(self, session: "SparkSession", folder: Path) -> None:
-        from splink import SparkAPI
+        from imena.link.spark.api import StoringAPI
 
         self.session = session
         self.folder = folder
-        session.sparkContext.setCheckpointDir(_location(folder / SCRATCH / "checkpoints"))
         if not session.sparkContext.getConf().contains("spark.sql.shuffle.partitions"):
-            size = sum(path.stat().st_size for path in folder.rglob("*.parquet"))
             cores = session.sparkContext.defaultParallelism
-            partitions = cores * max(2, math.ceil(size / _INPUT_BYTES_PER_PARTITION / cores))
-            session.conf.set("spark.sql.shuffle.partitions", partitions)
-        # Parquet outlives a lost executor, and unlike an RDD checkpoint it can be written by a GPU.
-        self.api = SparkAPI(spark_session=session, break_lineage_method="parquet")
+            session.conf.set("spark.sql.shuffle.partitions", tuning.partitions(folder, cores))
+        tables = folder / SCRATCH / "tables"
+        tables.mkdir(parents=True, exist_ok=True)
+        self.api = StoringAPI(session, tables, int(session.conf.get("spark.imena.broadcastBytes")))
 
     def read(self, path: Path) -> "SplinkDataFrame":
-        return self.api.register(self.session.read.parquet(_location(path)))
+        return self.api.register(self.api.read(path))
 
     def write(self, table: "DataFrame", path: Path) -> None:
         """Leave a folder of Parquet parts at `path`, whole or not at all."""
         unfinished = self.folder / SCRATCH / path.name
-        table.write.mode("overwrite").parquet(_location(unfinished))
+        table.write.mode("overwrite").parquet(self.api.location(unfinished))
         if not any(unfinished.glob("*.parquet")):
             raise ImenaError(f"The executors wrote to a {self.folder} of their own. Set spark.shared_folder.")
         for extra in [*unfinished.glob(".*.crc"), *unfinished.glob("_SUCCESS")]:
@@ -61,7 +58,7 @@ class Driver:
         left, right, expected = _KNOWN_SIMILARITY
         probe = self.folder / SCRATCH / "probe.txt"
         probe.write_text(left)
-        words = self.session.read.text(_location(probe))
+        words = self.session.read.text(self.api.location(probe))
         try:
             (found,) = words.selectExpr(f"jaro_winkler(value, '{right}')").first()
         except Exception as error:
@@ -76,6 +73,10 @@ class Driver:
                 f"Splink's similarity jar is broken: Jaro-Winkler of {left} and {right} is {found}, "
                 f"and should be {expected}."
             )
+
+
+def only_check(_driver: Driver) -> None:
+    """No work beyond the check that comes before any."""
 
 
 def drive(work: Callable[[Driver], None], folder: Path) -> int:
@@ -131,8 +132,3 @@ def _first_line(error: Exception) -> str:
         line.lstrip(": ") for line in text.splitlines() if not line.startswith("An error occurred while")
     ]
     return next(filter(None, lines), type(error).__name__)[:600]
-
-
-def _location(path: Path) -> str:
-    # Without a scheme, a YARN cluster would look in HDFS. Hadoop wants the path unescaped.
-    return f"file://{path}"

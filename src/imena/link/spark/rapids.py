@@ -17,7 +17,7 @@ _EXECUTOR_CORES = 4  # for each GPU, when the settings give none
 def checked_jar(path: str, spark_version: str) -> Path:
     """The jar holds code for each patch release of Spark that it supports, and lists them."""
     if not path:
-        raise ImenaError(f"Name the RAPIDS jar in imena.toml, as jar in [spark.rapids]. {_ADVICE}")
+        raise ImenaError(f"Name the RAPIDS jar with --jar, or as jar in [spark.rapids]. {_ADVICE}")
     jar = Path(path).expanduser().resolve()
     try:
         with zipfile.ZipFile(jar) as archive:
@@ -48,7 +48,11 @@ def properties(settings: Spark, *, explain_only: bool = False) -> dict[str, str]
         "spark.rapids.sql.enabled": "true",
     }
     if explain_only:
-        return chosen | {"spark.rapids.sql.mode": "explainOnly", "spark.rapids.sql.explain": "ALL"}
+        return chosen | {
+            "spark.rapids.sql.mode": "explainOnly",
+            "spark.rapids.sql.explain": "ALL",
+            "spark.sql.adaptive.enabled": "false",  # or a plan is explained again after each of its stages
+        }
     chosen |= {
         "spark.rapids.sql.explain": "NOT_ON_GPU",
         "spark.rapids.sql.concurrentGpuTasks": str(settings.rapids.concurrent_tasks),

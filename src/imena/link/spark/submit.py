@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from imena.errors import ImenaError
-from imena.link.spark import rapids
+from imena.link.spark import rapids, tuning
 from imena.link.spark.driver import FAILURE, NO_EXECUTORS, SCRATCH, Driver
 from imena.link.spark.installation import Installation, require_spark
 from imena.settings.spark import Spark
@@ -110,12 +110,11 @@ def submission(
         "spark.jars": ",".join(jar.as_uri() for jar in jars),
         "spark.driver.memory": settings.driver_memory,
         "spark.executor.memory": settings.executor_memory,
-        "spark.driver.defaultJavaOptions": f"-Dlog4j2.configurationFile={(_HERE / 'log4j2.properties').as_uri()}",
         "spark.ui.enabled": "false",
         "spark.ui.showConsoleProgress": "false",
         "spark.sql.warehouse.dir": (folder / SCRATCH / "warehouse").as_uri(),
         "spark.imena.executorWait": str(settings.executor_wait),
-    }
+    } | tuning.properties(settings, folder)
     if settings.is_on_this_machine:
         properties |= {"spark.driver.host": "127.0.0.1", "spark.driver.bindAddress": "127.0.0.1"}
     if settings.is_local:
