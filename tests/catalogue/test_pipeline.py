@@ -111,7 +111,7 @@ def test_a_late_authority_record_takes_over_with_the_id_and_the_judgements(conso
     consortium.run(kyiv=books, lviv=[person("l", f"{OLENA}$f1950-")])
     (provisional,) = [label.split(":")[1] for label in consortium.persons() if label.startswith("kyiv")]
     keys = consortium.key("kyiv", provisional), consortium.key("lviv", "l")
-    decisions.judge(consortium.store, "different", *keys, "a librarian", "")
+    decisions.judge(consortium.store, "different", *keys, by="a librarian")
     stages.consolidate(consortium.store, out=consortium.out)
     before = consortium.persons()
 

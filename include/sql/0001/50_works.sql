@@ -45,3 +45,33 @@ CREATE TABLE sought_handle (
     name_key text COLLATE "C" NOT NULL,
     PRIMARY KEY (handle, name_key)
 );
+
+-- The works whose edition is to be found, or whose union record is to be written, again.
+CREATE TABLE changed_work (
+    key bigint NOT NULL,
+    union_id text COLLATE "C" NOT NULL  -- an edition that it has been in since the last time
+);
+
+-- Only works that share a block are compared.
+CREATE TABLE edition_block (
+    block bigint NOT NULL,
+    work bigint NOT NULL
+);
+CREATE INDEX ON edition_block (block);
+CREATE INDEX ON edition_block (work);
+
+-- Two works that reach the threshold, with nothing to keep them apart.
+CREATE TABLE edition_link (
+    a bigint NOT NULL,
+    b bigint NOT NULL,
+    weight double precision NOT NULL
+);
+CREATE INDEX ON edition_link (a);
+CREATE INDEX ON edition_link (b);
+
+CREATE TABLE union_record (
+    union_id text COLLATE "C" PRIMARY KEY,
+    marcxml bytea NOT NULL,
+    iso2709 bytea NOT NULL,
+    shortened boolean NOT NULL  -- to fit ISO 2709
+);

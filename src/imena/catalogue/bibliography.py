@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from msgspec import Struct
 
-from imena.catalogue.evidence import Use
+from imena.catalogue.uses import Use
 
 
 class HeldWork(Struct, frozen=True):

@@ -13,6 +13,7 @@ from imena.names.languages import language_code
 _NON_SORTING = re.compile("[\x88\x89\x98\x9c]|<<|>>")
 _DAY = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 _SHORTEST_TELLING_TITLE = 4
+_LONGEST_WHOLE_TITLE = 200
 _SHORTEST_TELLING_NUMBER = 8  # every library has a record 1
 _TYPES_OF_RECORD = "bcdefgijklmr"  # besides a, printed text
 
@@ -29,6 +30,7 @@ class Book(Struct, frozen=True, omit_defaults=True, gc=False):
     entered: str = ""  # the day on which it was catalogued, YYYYMMDD
 
     kind: str = ""  # type of record, then a for an article, s for a serial, m for the rest
+    carrier: str = ""  # none for print
     isbns: tuple[str, ...] = ()
     issn: str = ""
     control_numbers: tuple[str, ...] = ()  # they travel with a record that one library copies from another
@@ -39,6 +41,8 @@ class Book(Struct, frozen=True, omit_defaults=True, gc=False):
     part: str = ""  # a volume's own title, or the journal of an article
     volume: str = ""
     edition: str = ""  # empty for the first
+    month: str = ""  # of a decree or a newspaper
+    day: str = ""
     publishers: tuple[str, ...] = ()
     places: tuple[str, ...] = ()
     pages: int | None = None
@@ -49,6 +53,11 @@ class Book(Struct, frozen=True, omit_defaults=True, gc=False):
         title = self.title if self.kind.endswith("a") else self.part or self.title
         return "" if len(title) < _SHORTEST_TELLING_TITLE or title in _common_titles() else title[:60]
 
+    @property
+    def whole_title(self) -> str:
+        """As evidence of whom it is about, which a title such as "Decree" does not tell without its subtitle."""
+        return self.telling_title and (self.full_title + self.part)[:_LONGEST_WHOLE_TITLE]
+
 
 def read_book(record: Record) -> Book:
     own = record.field("200") or Field("200")
@@ -58,6 +67,7 @@ def read_book(record: Record) -> Book:
     subtitle = " ".join(own.values("e"))
     before, _, after = wording.split_volume(subtitle)
     title, part, volume = _titles(record, own, kind)
+    day, month = wording.day_and_month(" ".join(text for field in imprints for text in field.values("d")))
     return Book(
         label=_label(record, own, kind),
         year=years[0] if years else None,
@@ -67,6 +77,7 @@ def read_book(record: Record) -> Book:
         country=record.first("801", "a").strip().upper(),
         entered=entered[0] if (entered := _DAY.match(record.first("100", "a"))) else "",
         kind=kind,
+        carrier=wording.carrier(" ".join([record.first("215", "a"), *own.values("b")])),
         isbns=tuple(sorted({number for text in _all(record, "010", "a") for number in wording.isbns(text)})),
         issn=wording.key(record.first("011", "a")) if kind.endswith("s") else "",
         control_numbers=_control_numbers(record),
@@ -77,6 +88,8 @@ def read_book(record: Record) -> Book:
         part=part,
         volume=volume,
         edition=_edition(record.first("205", "a"), subtitle),
+        month=month,
+        day=day,
         publishers=_distinct([wording.publisher_words(text) for f in imprints for text in f.values("c")]),
         places=_distinct([wording.place_keys(text) for f in imprints for text in f.values("a")]),
         pages=wording.pages(record.first("215", "a")),

@@ -5,6 +5,7 @@ from imena.marc.received import Format
 from imena.marc.record import Field, Record
 
 STYLESHEET = "marc21-bibliographic-to-unimarc.xsl"
+AUTHOR_OF_SET = "961"  # in IRBIS, whose records have a 920; a volume has no 700 of its own
 
 
 def as_unimarc(record: Record, format: Format) -> Record:
@@ -14,6 +15,7 @@ def as_unimarc(record: Record, format: Format) -> Record:
 def name_fields(record: Record, format: Format = "unimarc") -> list[Field]:
     """The fields that name persons. A MARC21 record and its conversion give them in the same order."""
     if format != "marc21":
-        return list(record.tagged("600", "700", "701", "702"))
+        of_set = record.tagged(AUTHOR_OF_SET) if record.field("920") and record.field("461") else ()
+        return [*record.tagged("600", "700", "701", "702"), *of_set]
     fields = [field for tag in ("600", "100", "700") for field in record.tagged(tag)]
     return [field for field in fields if field.indicators[:1] != "3"]

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from imena.catalogue import wording
 from imena.catalogue.book import Book
+from imena.catalogue.editions import blocks_of, standard_numbers, surnames_of
 from imena.link import scoring
 from imena.link.scoring import Comparison, Level, SplinkAPI, SplinkTable
 from imena.link.spark.driver import Driver
@@ -16,13 +16,13 @@ from imena.link.tables import literal, open_duckdb
 from imena.store.bulk import batched
 
 _BOOKS, _LINKS = "books.parquet", "links.parquet"
-_TITLE_START = 16
 
 _TEXTS = pa.list_(pa.string())
 _SCHEMA = pa.schema(
     {"form_id": pa.int64(), "year": pa.int32(), "pages": pa.int32()}
+    | {"changed": pa.bool_(), "blocks": pa.list_(pa.int64())}
     | dict.fromkeys(("title", "full_title", "edition", "volume"), pa.string())
-    | dict.fromkeys(("blocks", "isbns", "numbers", "persons", "surnames", "publishers", "places"), _TEXTS)
+    | dict.fromkeys(("isbns", "numbers", "persons", "surnames", "publishers", "places"), _TEXTS)
 )
 
 
@@ -34,6 +34,7 @@ def _comparison(column: str, *levels: tuple[str, str, float]) -> Comparison:
 
 
 _SHORTER_TITLE = "least(length(title_l), length(title_r))"
+_FEWER_PAGES = "least(pages_l, pages_r)"
 _CLOSE_TITLE = f"""{_SHORTER_TITLE} >= 12 AND (instr(title_l, title_r) = 1 OR instr(title_r, title_l) = 1
     OR levenshtein(title_l, title_r) * 12 <= {_SHORTER_TITLE})"""
 
@@ -64,7 +65,7 @@ _COMPARISONS = (
     _comparison(
         "pages",
         ("same", "pages_l = pages_r", 5),
-        ("close", "abs(pages_l - pages_r) <= 2 + least(pages_l, pages_r) / 50", 2),
+        ("close", f"abs(pages_l - pages_r) <= least(2 + {_FEWER_PAGES} / 50, {_FEWER_PAGES} / 10)", 2),
         ("different", "ELSE", -8),
     ),
     _comparison("edition", ("same", "edition_l = edition_r", 1), ("different", "ELSE", -9)),
@@ -75,41 +76,28 @@ _COMPARISONS = (
 
 class Entry(NamedTuple):
     key: int
+    changed: bool
     book: Book
     person_ids: list[str]
     names: list[str]
 
 
-def write_books(folder: Path, entries: Iterable[Entry]) -> bool:
-    """Say whether any two of them are worth comparing."""
-    seen: set[int] = set()
-    has_pair = False
+def write_books(folder: Path, entries: Iterable[Entry]) -> None:
     with pq.ParquetWriter(folder / _BOOKS, _SCHEMA) as writer:
         for rows in batched(map(_row, entries), 50_000):
             writer.write_table(pa.Table.from_pylist(rows, _SCHEMA))
-            for blocks in ({hash(block) for block in row["blocks"] or ()} for row in rows if not has_pair):
-                has_pair = not seen.isdisjoint(blocks)
-                seen |= blocks
-    return has_pair
 
 
 def _row(entry: Entry) -> dict[str, Any]:
     book = entry.book
-    surnames = sorted({wording.key(name.partition(" ")[0]) for name in entry.names})
-    isbns = [*book.isbns, *filter(None, [book.issn])]
-    start = f"{book.kind} {book.title[:_TITLE_START]} {book.volume}"
-    # The title's start with the year, the pages, a number or a surname: any one of them may be missing.
-    blocks = [
-        f"{start} {what}" for what in (book.year, book.pages, *book.control_numbers, *surnames[:5]) if what
-    ]
     row = {
-        "blocks": blocks + isbns if book.title else None,
-        "isbns": isbns,
+        "blocks": blocks_of(book, entry.names),
+        "isbns": standard_numbers(book),
         "numbers": book.control_numbers,
         "title": book.title,
         "full_title": book.full_title,
         "persons": entry.person_ids,
-        "surnames": surnames,
+        "surnames": surnames_of(entry.names),
         "year": book.year,
         "publishers": book.publishers,
         "places": book.places,
@@ -118,13 +106,17 @@ def _row(entry: Entry) -> dict[str, Any]:
         "volume": book.volume,
     }
     # The engines disagree about empty strings, and agree about nulls.
-    return {"form_id": entry.key} | {name: value or None for name, value in row.items()}
+    return {"form_id": entry.key, "changed": entry.changed} | {
+        name: value or None for name, value in row.items()
+    }
 
 
 def _links(api: SplinkAPI) -> SplinkTable:
     """The engine must hold the view `books`."""
-    blocks = api.query_sql("SELECT form_id, explode(blocks) AS block FROM books")
-    pairs = scoring.candidate_pairs(api, blocks.physical_name, "l.block = r.block")
+    blocks = api.query_sql("SELECT form_id, changed, explode(blocks) AS block FROM books")
+    pairs = scoring.candidate_pairs(
+        api, blocks.physical_name, "l.block = r.block AND (l.changed OR r.changed)"
+    )
     weights = {each.code: {level.code: level.weight for level in each.levels} for each in _COMPARISONS}
     weighed = scoring.weigh(api, "books", pairs, _COMPARISONS, weights, _PRIOR, _LEAST_WEIGHT)
     # Rounding hides the last bits, in which the engines differ.

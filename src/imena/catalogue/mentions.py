@@ -1,7 +1,6 @@
 """The personal names in a UNIMARC bibliographic record."""
 
 import re
-from collections import Counter
 
 from msgspec import Struct
 
@@ -43,8 +42,6 @@ def read_mentions(record: Record, book: Book) -> list[Mention]:
     roles = [roles_of(field) for field in fields]
     parts = [{role.part for role in own} for own in roles]
     creators = {short_key(name) for name, part in zip(names, parts, strict=True) if "creator" in part}
-    # A book by two Kovals with one initial cannot tell which of them another library means.
-    namesakes = Counter(short for short, _ in {(short_key(name), heading_key(name)) for name in names})
     variants = variant_fields(record, fields)
     originals = original_names(record, fields, names)
     mentions = []
@@ -66,10 +63,23 @@ def read_mentions(record: Record, book: Book) -> list[Mention]:
                 variants=tuple(map(_name_only, variants.get(place, ()))),
                 originals=tuple(originals.get(place, ())),
                 coauthors=tuple(sorted(creators - {short_key(name), ""})) if has_coauthors else (),
-                telling=part != {"copy"} and namesakes[short_key(name)] == 1,
+                telling=part != {"copy"} and not _has_namesake(name, names),
             )
         )
     return mentions
+
+
+def _has_namesake(name: Name, names: list[Name]) -> bool:
+    """A book by two Kovals with one initial, or none, cannot tell which of them another library means."""
+    surname, initial = wording.key(name.entry), wording.key(name.forenames)[:1]
+    return any(
+        wording.key(other.entry) == surname
+        and other.script == name.script  # some libraries enter a name again in its own script
+        and (not initial or wording.key(other.forenames)[:1] in ("", initial))
+        and heading_key(other) != heading_key(name)
+        for other in names
+        if other is not name
+    )
 
 
 def _name_only(field: Field) -> Field:

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from imena.catalogue.evidence import Use, commonest
 from imena.catalogue.mentions import Mention, heading_key, name_key
+from imena.catalogue.uses import Use, commonest
 from imena.marc.identifiers import identifier_field, parse_identifier
 from imena.marc.name_field import name_field, read_name
 from imena.marc.record import Field, Record
@@ -67,7 +67,6 @@ def _general_data(uses: Sequence[Use], cataloguing: str) -> Field:
 def _other_forms(
     leading: Mention, others: list[Mention], mentions: list[Mention], cataloguing: str
 ) -> list[Field]:
-
     written = [other.field for other in others] + [field for each in mentions for field in each.variants]
     forms = [(read_name(field), field) for field in written]
     forms += [(name, name_field("400", name, cataloguing)) for each in mentions for name in each.originals]

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from imena.catalogue import wording
-from imena.catalogue.convert import name_fields
+from imena.catalogue.convert import AUTHOR_OF_SET, name_fields
 from imena.marc.record import Field, Record
 from imena.merge import policies
 from imena.merge.policies import Offer, Policy
@@ -22,6 +22,7 @@ class Contribution(NamedTuple):
     record: Record  # UNIMARC; a name's $3 is its person id, if it has one
     person_ids: frozenset[str]
     priority: int
+    converted: bool = False  # so poorer in coded data than a record made in UNIMARC
 
 
 def union_id(source: str, record_id: str) -> str:
@@ -32,12 +33,18 @@ def union_id(source: str, record_id: str) -> str:
 
 
 def union_record(identifier: str, contributions: Sequence[Contribution]) -> Record:
-    ranked = sorted(contributions, key=lambda each: (-each.priority, -_fullness(each.record), each[:2]))
+    ranked = sorted(
+        contributions, key=lambda each: (-each.priority, each.converted, -_fullness(each.record), each[:2])
+    )
+    # Libraries word their links to volumes and sets too differently for the repeats to be recognised.
+    links_from = {
+        field.tag: each for each in reversed(ranked) for field in each.record.fields if field.tag[0] == "4"
+    }
     offers = [
         Offer(shared, (each.source,))
         for each in ranked
         for field in each.record.fields
-        if field.tag in _policies() and (shared := _shared(field))
+        if field.tag in _policies() and links_from.get(field.tag, each) is each and (shared := _shared(field))
     ]
     if len(ranked) == 1:
         fields = [offer.field for offer in offers]  # with no rival, its repeated fields all stay
@@ -50,8 +57,9 @@ def union_record(identifier: str, contributions: Sequence[Contribution]) -> Reco
     fields.append(Field("001", data=identifier))
     leader = ranked[0].record.leader.ljust(24)
     type_of_record = "a" if leader[6] in " xyz" else leader[6]
+    level = leader[7] if leader[7] in "acims" else "m"
     return Record(
-        f"00000n{type_of_record}{leader[7:9]} 2200000{leader[17:20]}450 ",
+        f"00000n{type_of_record}{level}{leader[8]} 2200000{leader[17:20]}450 ",
         sorted(fields, key=lambda field: field.tag),
     )
 
@@ -93,7 +101,8 @@ def _persons(ranked: Sequence[Contribution]) -> list[Field]:
             who = person_id or policies.bare("".join(field.values("abdf")))
             about = ("subject", *map(policies.bare, field.values("jxyz"))) if field.tag == "600" else ()
             has_main_entry = any(other.tag == "700" for other in persons.values())
-            tag = "701" if field.tag == "700" and has_main_entry else field.tag
+            tag = "700" if field.tag == AUTHOR_OF_SET else field.tag
+            tag = "701" if tag == "700" and has_main_entry else tag
             number = [("3", person_id)] if person_id else []
             kept = persons.setdefault((who, *about), Field(tag, field.indicators, number + shared.subfields))
             kept.subfields += [("4", role) for role in field.values("4") if role not in kept.values("4")]

@@ -23,6 +23,7 @@ _ISBN = re.compile(r"(?<![\dX])(?:97[89][- ]?)?(?:\d[- ]?){9}[\dX](?!\d)")
 _ISBN_TYPING = str.maketrans("xхХ‐‑–—", "XXX----")
 _YEAR = re.compile(r"(?<!\d)(?:1[4-9]|20)\d\d(?!\d)")
 _CORRECTED_YEAR = re.compile(r"(?:i\. ?e\.|т\. ?е\.|тобто)(.*)")
+_NOT_PLACE = re.compile(r"^[^;,(]*?\b[ВвУу]ъ? |\d")  # "Печатан в Москве"
 _UNKNOWN = re.compile("not identified|non identifié|не указан|не вказан|невідом", re.IGNORECASE)
 
 
@@ -98,6 +99,19 @@ def years(text: str) -> list[int]:
     return [int(year) for year in _YEAR.findall(corrected[1] if corrected else text)]
 
 
+def day_and_month(date: str) -> tuple[str, str]:
+    """Keys for "16 дек. 1741"; either may be empty."""
+    found = words(date)
+    month = next((word[:3] for word in found if word[:3].lower() in _listed("month")), "")
+    days = (number(word) for word in found if month and word.isdecimal() and len(word) < 3)
+    return next(days, ""), word_key(month)[:3]
+
+
+def carrier(extent: str) -> str:
+    stated = {word.lower() for word in words(extent)}
+    return next((kind for kind in ("microform", "cassette", "electronic") if stated & _listed(kind)), "")
+
+
 def pages(extent: str) -> int | None:
     """The longest sequence: 404 for "[2], X, 404 с.", and none for "2 т."."""
     longest = max((int(word) for word in words(extent) if word.isdecimal() and len(word) < 5), default=0)
@@ -120,7 +134,7 @@ def publisher_words(publisher: str) -> tuple[str, ...]:
 def place_keys(place: str) -> tuple[str, ...]:
     if _is_unknown(place):
         return ()
-    names = (key(name) for name in re.split(r"[;,(\[\]]", re.sub(r"^\W*[ВУ]ъ? ", "", place)))
+    names = (key(name) for name in re.split(r"[;,(\[\]]", _NOT_PLACE.sub("", place)))
     return tuple(_places().get(name, name)[:5] for name in names if name)
 
 

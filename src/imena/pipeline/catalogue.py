@@ -5,12 +5,15 @@ Without such records each step ends after one small query, and imports nothing m
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from imena.catalogue.bibliography import HeldWork
 from imena.catalogue.evidence import Evidence
 from imena.settings import Settings
 from imena.store import pending, state, works
 from imena.store.connection import Db, Store
+
+if TYPE_CHECKING:
+    from imena.catalogue.bibliography import HeldWork
 
 FILES = ("name-ties.csv", "union-catalogue.xml", "union-catalogue.mrc", "union-concordance.csv")
 
@@ -31,7 +34,7 @@ def gather(db: Db, keys: Sequence[int]) -> dict[int, Evidence]:
     return evidence_for(db, keys)
 
 
-def works_of(db: Db, keys: Sequence[int]) -> list[HeldWork]:
+def works_of(db: Db, keys: Sequence[int]) -> list["HeldWork"]:
     """`keys` are those of one person's source records."""
     if not works.exist(db):
         return []
@@ -42,19 +45,19 @@ def works_of(db: Db, keys: Sequence[int]) -> list[HeldWork]:
 
 def unite_editions(store: Store) -> None:
     with store.lock("editions"), store.transaction() as db:
-        if not works.exist(db):
-            return
-        from imena.pipeline.editions import unite
+        if _has_had_works(db):
+            from imena.pipeline.editions import unite
 
-        settings = store.home.settings.catalogue
-        basis = [state.get(db, "works_revision"), works.last_change_of_persons(db)]
-        if state.changed(db, "editions_united_with", [*basis, settings.union, settings.edition_threshold]):
             unite(db, store.home)
 
 
+def _has_had_works(db: Db) -> bool:
+    """The union catalogue is kept current though its last work be withdrawn."""
+    return bool(state.get(db, "works_read_with"))
+
+
 def write_union_catalogue(db: Db, folder: Path, settings: Settings) -> None:
-    # Once there have been works the files are kept current, though the last work be withdrawn.
-    if state.get(db, "works_revision"):
+    if _has_had_works(db):
         from imena.pipeline import editions
 
         editions.write_union_catalogue(db, folder, settings)

@@ -5,16 +5,17 @@ from collections.abc import Iterable, Sequence
 
 import msgspec
 
-from imena.catalogue import evidence
 from imena.catalogue.bibliography import HeldWork, bibliography
 from imena.catalogue.book import Book, read_book
 from imena.catalogue.cards import Card, card_for, handles_of, handles_sought
 from imena.catalogue.convert import as_unimarc
-from imena.catalogue.evidence import Evidence, Use
+from imena.catalogue.editions import blocks_of
+from imena.catalogue.evidence import Evidence
 from imena.catalogue.mentions import Mention, name_key, read_mentions
 from imena.catalogue.provisional import provisional_record
 from imena.catalogue.ties import library_of, names_fit, tie_namesakes
 from imena.catalogue.union_record import union_id
+from imena.catalogue.uses import Use, evidence_from
 from imena.marc.convert import to_unimarc
 from imena.marc.describe import read_person
 from imena.marc.read import parse
@@ -53,6 +54,8 @@ def update(db: Db, settings: Catalogue) -> None:
     is_outdated = state.changed(db, "works_read_with", READING_VERSION)
     if is_outdated and not is_first:
         works.queue_all(db)
+    if is_first:  # after a rebuild, no mention tells which of them have lost their books
+        changes.persons |= works.live_provisional(db)
     changed_persons = pending.peek(db, "prepare")
     _read_works(db, changes)
     _read_cards(db, cards.every_authority_key(db) if is_first or is_outdated else changed_persons, changes)
@@ -71,7 +74,7 @@ def update(db: Db, settings: Catalogue) -> None:
 def evidence_for(db: Db, keys: Sequence[int]) -> dict[int, Evidence]:
     persons = works.addresses(db, keys)
     return {
-        persons[address].key: evidence.collect(uses, from_works=persons[address].derived)
+        persons[address].key: evidence_from(uses, from_works=persons[address].derived)
         for address, uses in _uses(db, list(persons)).items()
     }
 
@@ -107,30 +110,33 @@ def _read_works(db: Db, changes: _Changes) -> None:
     batches = list(batched(keys, _BATCH))
     read = in_parallel(_read_batch, (works.live_records(db, batch) for batch in batches))
     with progress("Read", "bibliographic records") as done:
-        for batch, (new_works, mentions) in zip(batches, read, strict=True):
+        for batch, (new_works, mentions, blocks) in zip(batches, read, strict=True):
             earlier = {(row.work, row.place): row for row in works.remove(db, batch)}
-            works.add(db, new_works, [_with_earlier_tie(row, earlier.get(row[:2])) for row in mentions])
+            works.add(
+                db, new_works, [_with_earlier_tie(row, earlier.get(row[:2])) for row in mentions], blocks
+            )
             changes.names.update(row.name_key for row in (*earlier.values(), *mentions))
             changes.persons.update(row.address for row in earlier.values())
             done.advance(len(new_works))
-    state.put(db, "works_revision", (state.get(db, "works_revision") or 0) + 1)
     if len(keys) > _LARGE:
-        analyse(db, "work", "mention")
+        analyse(db, "work", "mention", "edition_block")
 
 
-def _read_batch(stored: list[Stored]) -> tuple[list[WorkRow], list[MentionRow]]:
-    work_rows, mention_rows = [], []
+def _read_batch(stored: list[Stored]) -> tuple[list[WorkRow], list[MentionRow], list[tuple[int, int]]]:
+    work_rows, mention_rows, blocks = [], [], []
     for each in stored:
         record = as_unimarc(parse(each.raw, each.syntax, each.encoding), each.format)
         book = read_book(record)
         work_rows.append(
             WorkRow(each.key, each.source, each.record_id, _json(book), union_id(each.source, each.record_id))
         )
-        mention_rows += [
+        own = [
             MentionRow(each.key, mention.place, each.source, name_key(mention.name), _json(mention))
             for mention in read_mentions(record, book)
         ]
-    return work_rows, mention_rows
+        mention_rows += own
+        blocks += [(block, each.key) for block in blocks_of(book, [row.name_key for row in own])]
+    return work_rows, mention_rows, blocks
 
 
 def _with_earlier_tie(row: MentionRow, earlier: MentionRow | None) -> MentionRow:

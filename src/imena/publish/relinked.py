@@ -47,11 +47,9 @@ class Written(NamedTuple):
     shortened: bool
 
 
-def batches(db: Db, source: str | None, *, headings: bool) -> Iterator[Batch]:
+def batches(db: Db, held: Iterable[Holding], *, headings: bool) -> Iterator[Batch]:
     """The records of one edition stay in one batch."""
-    by_edition = (
-        list(group) for _, group in groupby(editions.holdings(db, source), lambda each: each.union_id)
-    )
+    by_edition = (list(group) for _, group in groupby(held, lambda each: each.union_id))
     for groups in batched(by_edition, _BATCH):
         holdings = [holding for group in groups for holding in group]
         person_ids = {person_id for holding in holdings for person_id in holding.person_ids}
@@ -87,18 +85,19 @@ def serialised(record: Record) -> Written:
     return Written(record.control("001"), marcxml(record).encode() + b"\n", *iso2709(record))
 
 
-def write_records(folder: Path, name: str, written: Iterable[list[Written]]) -> int:
+def write_records(folder: Path, name: str, written: Iterable[Written]) -> int:
     """Write NAME.xml and NAME.mrc, and say how many records each has."""
     count, shortened = 0, []
     with ExitStack() as stack:
         paths = [stack.enter_context(replacing(folder / f"{name}.{suffix}")) for suffix in ("xml", "mrc")]
         xml, mrc = (stack.enter_context(path.open("wb")) for path in paths)
         xml.write(COLLECTION_START.encode())
-        for batch in written:
-            xml.writelines(each.xml for each in batch)
-            mrc.writelines(each.iso2709 for each in batch)
-            shortened += [each.record_id for each in batch if each.shortened]
-            count += len(batch)
+        for each in written:
+            xml.write(each.xml)
+            mrc.write(each.iso2709)
+            count += 1
+            if each.shortened:
+                shortened.append(each.record_id)
         xml.write(COLLECTION_END.encode())
     if shortened:
         log.warning(

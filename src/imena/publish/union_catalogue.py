@@ -11,6 +11,7 @@ from imena.catalogue.book import Book
 from imena.catalogue.convert import as_unimarc
 from imena.catalogue.mentions import Mention
 from imena.catalogue.union_record import Contribution, union_record
+from imena.files import replacing
 from imena.marc.convert import declaring_utf8
 from imena.marc.read import parse
 from imena.names.display import display
@@ -31,7 +32,14 @@ def union_records(settings: Settings, batch: Batch) -> list[Written]:
             record = relinked(record, "unimarc", each, headings, settings)
             priority = settings.source(each.source).priority
             contributions.append(
-                Contribution(each.source, each.record_id, record, frozenset(each.person_ids), priority)
+                Contribution(
+                    each.source,
+                    each.record_id,
+                    record,
+                    frozenset(each.person_ids),
+                    priority,
+                    each.format != "unimarc",
+                )
             )
         written.append(
             serialised(
@@ -48,7 +56,8 @@ def write_union_concordance(db: Db, path: Path) -> None:
         for source, record_id, union_id, text in editions.listing(db)
         if (book := decode(text))
     )
-    write_csv(path, ("source", "record_id", "edition_id", "title", "year"), rows)
+    with replacing(path) as scratch:
+        write_csv(scratch, ("source", "record_id", "edition_id", "title", "year"), rows)
 
 
 class _NameTie(NamedTuple):
@@ -66,7 +75,8 @@ class _NameTie(NamedTuple):
 
 
 def write_name_ties(db: Db, path: Path) -> None:
-    write_csv(path, _NameTie._fields, _name_ties(editions.names(db)))
+    with replacing(path) as scratch:
+        write_csv(scratch, _NameTie._fields, _name_ties(editions.names(db)))
 
 
 def _name_ties(rows: Iterable[editions.NameRow]) -> Iterator[_NameTie]:

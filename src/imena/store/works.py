@@ -68,14 +68,28 @@ def live_records(db: Db, keys: Iterable[int]) -> list[Stored]:
 def remove(db: Db, keys: Iterable[int]) -> list[MentionRow]:
     """Forget these works, and give back the mentions that they had."""
     wanted = [key_array(keys)]
-    db.execute("DELETE FROM work WHERE key = ANY(%s::bigint[])", wanted)
+    query = """
+        WITH gone AS (DELETE FROM work WHERE key = ANY(%s::bigint[]) RETURNING key, union_id)
+        INSERT INTO changed_work SELECT * FROM gone
+    """
+    db.execute(query, wanted)
+    db.execute("DELETE FROM edition_block WHERE work = ANY(%s::bigint[])", wanted)
     query = f"DELETE FROM mention WHERE work = ANY(%s::bigint[]) RETURNING {_MENTION}"
     return list(map(MentionRow._make, db.execute(query, wanted).fetchall()))
 
 
-def add(db: Db, works: Iterable[WorkRow], mentions: Iterable[MentionRow]) -> None:
+def add(
+    db: Db, works: list[WorkRow], mentions: Iterable[MentionRow], blocks: Iterable[tuple[int, int]]
+) -> None:
     copy_in(db, "work", dict.fromkeys(WorkRow._fields, "text") | {"key": "bigint"}, works)
+    copy_in(db, "edition_block", {"block": "bigint", "work": "bigint"}, blocks)
     _add_mentions(db, mentions)
+    note_changed(db, (work.key for work in works))
+
+
+def note_changed(db: Db, keys: Iterable[int]) -> None:
+    query = "INSERT INTO changed_work SELECT key, union_id FROM work WHERE key = ANY(%s::bigint[])"
+    db.execute(query, [key_array(keys)])
 
 
 def _add_mentions(db: Db, mentions: Iterable[MentionRow]) -> None:
@@ -99,6 +113,7 @@ def retie(db: Db, mentions: list[MentionRow]) -> None:
     """
     db.execute(query, [key_array(row.work for row in mentions), key_array(row.place for row in mentions)])
     _add_mentions(db, mentions)
+    note_changed(db, (row.work for row in mentions))
 
 
 def uses(db: Db, addresses: Collection[Address]) -> list[UseRow]:
@@ -150,9 +165,10 @@ def counts(db: Db) -> dict[str, int]:
             (SELECT sum(records)::bigint, count(*), count(*) FILTER (WHERE records > 1)
              FROM (SELECT count(*) AS records FROM work GROUP BY union_id) u) editions,
             (SELECT count(*), count(*) FILTER (WHERE tied_by IN ('number', 'isni', 'heading')) FROM mention) names,
-            (SELECT count(*) FROM source_record WHERE derived AND NOT deleted) provisional
+            (SELECT count(*) FROM source_record WHERE derived AND NOT deleted) provisional,
+            (SELECT count(DISTINCT key) FROM changed_work) waiting
     """
-    labels = ("records", "editions", "shared_editions", "names", "tied", "provisional")
+    labels = ("records", "editions", "shared_editions", "names", "tied", "provisional", "waiting")
     return dict(zip(labels, db.execute(query).fetchall()[0], strict=True))
 
 
@@ -167,5 +183,7 @@ def deleted_provisional(db: Db, keys: Iterable[int]) -> set[Address]:
     return set(db.execute(query, [key_array(keys)]).fetchall())
 
 
-def last_change_of_persons(db: Db) -> int:
-    return one(db, "SELECT max(edition) FROM authority") or 0
+def live_provisional(db: Db) -> set[Address]:
+    return set(
+        db.execute("SELECT source, record_id FROM source_record WHERE derived AND NOT deleted").fetchall()
+    )
