@@ -1,6 +1,8 @@
 """Read what a UNIMARC authority record says of its person, and what is wrong with it."""
 
 import re
+from functools import cache
+from itertools import compress
 from typing import Literal
 
 from imena.marc.identifiers import normalise, parse_identifier, recognise, scheme_named
@@ -57,9 +59,15 @@ def read_person(unimarc: Record, default_language: str = "") -> tuple[Person, li
 
 def _check_mandatory(present: dict[str, Field], language: str, faults: list[Fault]) -> None:
     """A missing 001 is the reader's to report. The Ukrainian and Russian editions also require 152."""
-    mandatory = ("100", "152", "801") if language in ("ukr", "rus") else ("100", "801")
-    if missing := [tag for tag in mandatory if tag not in present]:
-        faults.append(Fault("missing-field", ", ".join(missing)))
+    lacks_rules = "152" not in present and language in ("ukr", "rus")
+    if fault := _missing_fields("100" not in present, lacks_rules, "801" not in present):
+        faults.append(fault)
+
+
+@cache
+def _missing_fields(*lacks: bool) -> Fault | None:
+    missing = ", ".join(compress(("100", "152", "801"), lacks))
+    return Fault("missing-field", missing) if missing else None
 
 
 def _names(fields: list[Field], language: str, default_language: str, faults: list[Fault]) -> list[Name]:
@@ -80,7 +88,7 @@ def _names(fields: list[Field], language: str, default_language: str, faults: li
         else:
             faults.append(Fault("missing-field", f"{field.tag}$a"))
     # A record with an empty heading is still a record, and must not vanish from the counts.
-    return (headings or [Name("[?]", direct_order=True)]) + list(dict.fromkeys(others))
+    return (headings or [Name("[?]", direct_order=True)]) + (list(dict.fromkeys(others)) if others else [])
 
 
 def _identifiers(
@@ -99,22 +107,24 @@ def _identifiers(
             scheme = "isni" if tag == "010" else scheme_named(field.first("2"))
             for code, text in field.subfields:
                 if code == "a":
-                    current.append(_checked_identifier(text, scheme, tag, faults))
+                    current.append(_checked_identifier(text, scheme, f"{tag}$a", faults))
+                elif tag == "010" and code == "z" and not field.first("a"):
+                    _checked_identifier(text, scheme, "010$z", faults)  # where conversion puts a bad ISNI
                 elif code == ("y" if tag == "010" else "z"):
                     cancelled.append(parse_identifier(text, scheme))
     valid = tuple(dict.fromkeys(filter(None, current)))
     return valid, tuple(dict.fromkeys(number for number in cancelled if number and number not in valid))
 
 
-def _checked_identifier(text: str, scheme: str, tag: str, faults: list[Fault]) -> Identifier | None:
+def _checked_identifier(text: str, scheme: str, place: str, faults: list[Fault]) -> Identifier | None:
     scheme, number = recognise(text, scheme)
     if value := normalise(scheme, number):
         return Identifier(scheme, value)
     if scheme == "isni":
         # A spreadsheet drops the leading zeros; the check character shows whether that is all.
-        faults.append(Fault("bad-isni", f"{tag}$a", text, normalise(scheme, number.strip().zfill(16))))
+        faults.append(Fault("bad-isni", place, text, normalise(scheme, number.strip().zfill(16))))
     elif scheme in ("orcid", "viaf", "wikidata"):
-        faults.append(Fault("bad-identifier", f"{tag}$a", text))
+        faults.append(Fault("bad-identifier", place, text))
     return None
 
 

@@ -17,6 +17,14 @@ from imena.marc.record import Field, Record
 
 log = logging.getLogger("imena")
 
+_REMARKS = {
+    "bad-dates": "dates that cannot be read",
+    "date-as-number": "numbers read as a spreadsheet's count of days",
+    "bad-isni": "ISNIs that are not valid",
+    "bad-identifier": "identifiers that are not valid",
+    "unknown-tradition": "unknown traditions",
+}
+
 
 class _Row(msgspec.Struct, omit_defaults=True):
     """What is stored of a row: all that it takes to read it again."""
@@ -30,6 +38,7 @@ def read_list(data: bytes, name: str, encoding: str = "") -> Iterator[Item]:
     made_ids: Counter[str] = Counter()
     position = 0
     has_table = False
+    doubts: dict[str, list[str]] = {}
     for table in read_tables(data, name, encoding, count_known):
         has_table = True
         _warn_of_unread_columns(table, name)
@@ -37,7 +46,15 @@ def read_list(data: bytes, name: str, encoding: str = "") -> Iterator[Item]:
             if cells != table.header:  # a printed list repeats it on each page
                 position += 1
                 where = f"sheet {table.sheet}, row {line}" if table.sheet else f"line {line}"
-                yield _receive(_Row(tuple(table.header), cells), position, where, made_ids)
+                item = _receive(_Row(tuple(table.header), cells), position, where, made_ids)
+                for fault in item.faults if isinstance(item, Received) else ():
+                    if fault.code in _REMARKS:
+                        doubts.setdefault(fault.code, []).append(f"{where}, {fault.place}: {fault.value}")
+                yield item
+    for code, places in doubts.items():
+        log.warning("%s: %s: %s; the first is in %s", name, _REMARKS[code], len(places), places[0])
+    if has_table and not position:
+        log.warning("%s: there are no rows below the header", name)
     if not has_table:
         raise ImenaError(
             f"{name}: this is not a file of MARC records, and not a name list with a header that is known. "

@@ -1,12 +1,16 @@
 """Make a UNIMARC record from one row of a name list."""
 
 import re
+import unicodedata
+from datetime import date, timedelta
+from decimal import Decimal
 
 from msgspec.structs import replace
 
-from imena.marc.identifiers import identifier_field, normalise_isni, parse_identifier, recognise
+from imena.marc.identifiers import identifier_field, parse_identifier, recognise
 from imena.marc.lists_columns import columns_of, says
 from imena.marc.name_field import name_fields
+from imena.marc.person import Identifier
 from imena.marc.received import BrokenRecordError, Fault
 from imena.marc.record import Field, Record
 from imena.names.brackets import names_in, variants_in
@@ -19,11 +23,13 @@ from imena.names.model import Lifespan, Name, Years
 from imena.names.scripts import CYRILLIC, mend_look_alikes, script_of
 
 _LEADER = "00000nx  a2200000   450 "
-# A list does not say when a row was entered, and the same row must always give the same record.
-_GENERAL = "19700101aundy50      {script}0"
+_GENERAL = "00000000aundy50      {script}0"  # a list says neither when nor in what language it was made
 _LONGEST_NAME = 500
 _NAME_PARTS = ("name", "surname and forenames", "surname", "forename", "patronymic", "initials")
 _WHOLE_NUMBER = re.compile(r"(\d{1,3}(?:[ ,.']\d{3})+|\d+)(?:[.,]0{1,2})?")
+_EXPONENT = re.compile(r"\d[.,](\d+)[eE]\+?(\d\d?)")
+_DAY_ZERO = date(1899, 12, 30)  # of the numbers under which spreadsheets keep dates
+_is_year_header = re.compile(r"year|\bр\b|рік|год|\bг\b", re.IGNORECASE).search
 _BETWEEN_IDENTIFIERS = re.compile(r"[;,|\n]|\s+(?=https?:|\(|[A-Za-z]{3,})")
 
 
@@ -49,13 +55,17 @@ def record_of_row(header: tuple[str, ...], row: list[str], faults: list[Fault]) 
     """The record has a 001 only when the row has an id."""
     cells = _Cells(header, row)
     names = _names(cells, faults)
-    fields = [Field("001", data=cells["id"])] if cells["id"] else []
+    # A column headed Identifier holds either the list's own number, or a number in another file.
+    is_own = "id" not in cells.columns and not _identifier(cells["identifier"], "")
+    record_id = cells["identifier"] if is_own else cells["id"]
+    record_id = re.sub(r"^(\d+)[.,]0$", r"\1", record_id)
+    fields = [Field("001", data=record_id)] if record_id else []
     fields.append(Field("100", "  ", [("a", _GENERAL.format(script=names[0].script))]))
     fields += name_fields(names, "und")
     if sex := "a" if says(cells["sex"], "female") else "b" if says(cells["sex"], "male") else "":
         fields.append(Field("120", "  ", [("a", f"{sex}|")]))
     for column, title, cell in cells.filled:
-        if column == "identifiers" or column.startswith("scheme:"):
+        if column == "identifiers" or column.startswith("scheme:") or (column == "identifier" and not is_own):
             fields += _identifier_fields(cell, column.partition(":")[2], title, faults)
         elif column == "note":
             fields.append(Field("300", "0 ", [("a", clean(cell))]))
@@ -134,11 +144,24 @@ def _note_look_alikes(cells: _Cells, faults: list[Fault]) -> None:
 
 def _dates(cells: _Cells, faults: list[Fault]) -> str:
     """Only years go into a heading, so 01/02/1900 means the same in every country."""
-    born, died = _year(cells, "born", faults), _year(cells, "died", faults)
+    numbers = {column: _day_number(cells, column) for column in ("born", "died")}
+    are_days = max(numbers.values()) > date.today().year + 100
+    born, died = (_year(cells, column, number * are_days, faults) for column, number in numbers.items())
     return format_dates(Lifespan(born, died)) or _plain_dates(clean_dates(_whole_number(cells["dates"])))
 
 
-def _year(cells: _Cells, column: str, faults: list[Fault]) -> Years | None:
+def _day_number(cells: _Cells, column: str) -> int:
+    """A date that has lost its format is a count of days: 1 August 1913 is 4962."""
+    text = _whole_number(cells[column])
+    is_number = len(text) <= 5 and text.isdecimal() and not _is_year_header(cells.title(column))
+    return int(text) if is_number and int(text) <= (date.today() - _DAY_ZERO).days else 0
+
+
+def _year(cells: _Cells, column: str, day_number: int, faults: list[Fault]) -> Years | None:
+    if day_number:
+        day = _DAY_ZERO + timedelta(day_number)
+        faults.append(Fault("date-as-number", cells.title(column), cells[column], day.isoformat()))
+        return Years(day.year, day.year)
     life, is_sound = check_dates(_whole_number(cells[column]))
     if not is_sound:
         faults.append(Fault("bad-dates", cells.title(column), cells[column]))
@@ -154,18 +177,25 @@ def _plain_dates(text: str) -> str:
 
 
 def _whole_number(text: str) -> str:
-    """A spreadsheet may save 1814 as 1,814 or 1814.0."""
+    """A spreadsheet may save 1814 as 1,814, 1814.0 or 1.814E+03. In 1.21E+08 digits are lost for good."""
+    if not text.isascii():
+        text = re.sub(r"\d", lambda digit: str(unicodedata.digit(digit[0])), text)
+    if (power := _EXPONENT.fullmatch(text)) and len(power[1]) >= int(power[2]):
+        text = f"{Decimal(text.replace(',', '.')).normalize():f}"
     number = _WHOLE_NUMBER.fullmatch(text)
     return re.sub(r"\D", "", number[1]) if number else text
+
+
+def _identifier(text: str, scheme: str) -> Identifier | None:
+    if scheme == "isni" and len(text) >= 8:
+        text = text.zfill(16)  # a spreadsheet drops leading zeros; the check character shows if that is all
+    return parse_identifier(text, scheme or ("wikidata" if text[:1] in ("Q", "q") else "isni"))
 
 
 def _identifier_fields(cell: str, scheme: str, title: str, faults: list[Fault]) -> list[Field]:
     fields = []
     for text in filter(None, map(clean, _BETWEEN_IDENTIFIERS.split(_whole_number(cell)))):
-        # A spreadsheet drops an ISNI's leading zeros; its check character shows whether that is all.
-        padded = text.zfill(16) if scheme == "isni" and len(text) >= 8 else text
-        unlabelled = "wikidata" if text[0] in "Qq" else "isni" if normalise_isni(text) else ""
-        if identifier := parse_identifier(padded, scheme or unlabelled):
+        if identifier := _identifier(text, scheme):
             fields.append(identifier_field(identifier))
         elif text.startswith(("http://", "https://")) and not recognise(text)[0]:
             fields.append(Field("856", "4 ", [("u", text)]))

@@ -145,7 +145,7 @@ def _language(
             faults.append(Fault("bad-language-code", f"{tag}$8", typed, own))
         if is_long and own:
             of_cataloguing = language_code(parts.language[:3])[0]
-    text = " ".join((parts.entry, parts.rest, parts.full, *parts.additions))
+    text = " ".join((parts.entry, parts.rest, parts.full, *parts.additions)) if script == CYRILLIC else ""
     language = language_of(text, script, own, of_cataloguing, of_record, of_library)
 
     stated = own or of_record

@@ -1,6 +1,7 @@
 """Put the parts of a name field where they belong, noting each one that was elsewhere."""
 
 import re
+from functools import lru_cache
 
 from msgspec import Struct
 
@@ -58,14 +59,18 @@ def read_parts(field: Field, faults: list[Fault]) -> NameParts:
             parts.language = value.strip()
 
     is_direct = field.indicators[1:] == "0"
-    moved = _move_dates_and_numerals(parts, is_direct)
+    is_plain = not (is_direct or parts.numeration or parts.additions) and parts.dates[:1] in "0123456789"
+    moved = not is_plain and _move_dates_and_numerals(parts, is_direct)
     if _is_tangled(parts.entry + parts.rest + parts.full):
         moved |= _untangle(parts, is_direct)
     if " " in parts.entry and not parts.rest and not parts.full:
         moved |= _split_unpunctuated(parts, is_direct)
     if moved:
         faults.append(Fault("wrong-subfield", field.tag, written(field), str(parts)))
-    _tidy_forenames(parts, field.tag, faults)
+    if parts.rest and not _is_tidy(parts.rest):
+        parts.rest = _tidied(parts.rest, f"{field.tag}$b", parts, faults)
+    if parts.full and not _is_tidy(parts.full):
+        parts.full = _tidied(parts.full, f"{field.tag}$g", parts, faults)
     return parts
 
 
@@ -166,11 +171,9 @@ def _split_unpunctuated(parts: NameParts, is_direct: bool) -> bool:
     return False
 
 
-def _tidy_forenames(parts: NameParts, tag: str, faults: list[Fault]) -> None:
-    if parts.rest:
-        parts.rest = _tidied(parts.rest, f"{tag}$b", parts, faults)
-    if parts.full:
-        parts.full = _tidied(parts.full, f"{tag}$g", parts, faults)
+@lru_cache(maxsize=1 << 16)
+def _is_tidy(forenames: str) -> bool:
+    return without_titles(space_initials(forenames)) == (forenames, ())
 
 
 def _tidied(forenames: str, place: str, parts: NameParts, faults: list[Fault]) -> str:

@@ -7,13 +7,14 @@ from msgspec.structs import replace
 
 from imena.names.clean import clean_part, only_initials
 from imena.names.entry import heading_for
-from imena.names.forenames import fullest, has_surname_ending, is_forename, is_patronymic
+from imena.names.forenames import fullest, has_surname_ending, is_forename, is_patronymic, is_title
 from imena.names.model import Name
 from imena.names.scripts import CYRILLIC, script_of
 from imena.names.variants import relations_by_label
 from imena.names.written import BRACKETS, split_dates
 
 _WHOLE_NAMES = ("e", "l", "i", "m")  # one word of these kinds is a name by itself, and not another surname
+_PLURALS = ("псевдоніми", "криптоніми", "псевдонимы", "pseudonyms", "pen names")
 _FORENAME_LABEL = re.compile("ім'я|имя|forename")
 _SURNAME_LABEL = re.compile("прізв|фам")
 
@@ -39,6 +40,8 @@ def names_in(text: str, tradition: str = "") -> list[Name]:
             and (full := fullest(heading.forenames, inside))
         ):
             heading = replace(heading, forenames=full)
+        elif is_title(inside, "role"):
+            continue
         elif inside[0].islower():
             heading = replace(heading, additions=(*heading.additions, inside))
         else:
@@ -54,6 +57,7 @@ def names_in(text: str, tradition: str = "") -> list[Name]:
 def variants_in(text: str, heading: Name, label: str = "", tradition: str = "") -> list[Name]:
     """The variants in a bracket or a cell. Each is of the kind last named in the text, or else by `label`."""
     variants = []
+    label_of_column = label
     for piece in re.split(r"[;|\n]", text):
         piece = clean_part(piece)
         own_label = label
@@ -62,9 +66,13 @@ def variants_in(text: str, heading: Name, label: str = "", tradition: str = "") 
             piece = piece[found.end() :]
         elif (closing := BRACKETS.search(piece)) and (found := _label().fullmatch(closing[1])):
             own_label = found[1].lower()  # Євмен (псевдонім)
-        variants += [
-            _of_kind(own_label, item, heading, tradition) for item in _items(piece, heading, own_label)
-        ]
+        # A column of plain variants holds whole names, and those are mostly inverted: Shevchenko, Taras.
+        is_whole = own_label == label_of_column and relations_by_label().get(own_label) == "z"
+        if own_label != label_of_column and own_label in _PLURALS:
+            items = piece.split(",")
+        else:
+            items = _items(piece, heading, likely_inverted=is_whole and script_of(piece) != CYRILLIC)
+        variants += [_of_kind(own_label, item, heading, tradition) for item in items]
     return [variant for variant in variants if variant.entry]
 
 
@@ -79,23 +87,20 @@ def _with_order_shown(text: str) -> str:
     return text
 
 
-def _items(text: str, heading: Name, label: str = "") -> list[str]:
+def _items(text: str, heading: Name, *, likely_inverted: bool = False) -> list[str]:
     """Commas part several names, unless the text is one name in inverted order: Косач, Лариса."""
     items = [item for item in map(clean_part, text.split(",")) if item]
-    if len(items) == 2 and " " not in items[0]:
+    if len(items) == 2:
         given = items[1].split()
-        is_inverted = (
-            only_initials(items[1])
-            or (len(given) == 1 and (is_forename(given[0]) or is_forename(given[0], "western")))
-            or (len(given) == 2 and is_patronymic(given[1]))
-            or given[0] in heading.forenames.split()
-            or (script_of(text) != CYRILLIC and relations_by_label().get(label) == "z")
-        )
-        if is_inverted:
+        are_forenames = all(_is_given(word, heading) for word in given) and not is_patronymic(given[0])
+        if are_forenames or (likely_inverted and (" " not in items[0] or len(given) == 1)):
             return [text]
-    if len(items) > 1 and split_dates(text)[1]:
-        return [text]
-    return items
+    return [text] if len(items) > 1 and split_dates(text)[1] else items
+
+
+def _is_given(word: str, heading: Name) -> bool:
+    is_known = is_forename(word) or is_forename(word, "western") or word in heading.forenames.split()
+    return is_known or is_patronymic(word) or only_initials(word)
 
 
 def _in_place_of(word: str, other: str, heading: Name, tradition: str) -> Name:

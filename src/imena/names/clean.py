@@ -23,6 +23,7 @@ _UKRAINIAN_APOSTROPHE = re.compile('(?<=[бвгґдзкмпрфхБВГДЗКМ�
 
 _EDGE_PUNCTUATION = " ,;:/=،؛"
 _CLOSING_STOP = re.compile(r"(?:(?<=[^\s.-]{4})|(?<=[)\]]))\.$")
+_is_spelt_out = re.compile(r"\w\w+(?: \w+)*").fullmatch
 _RUN_ON_INITIAL = re.compile(r"\.(?=[^\W\d_])")
 _INITIAL = re.compile(
     r"[^\W\d_][\u0300-\u036f\ufe20-\ufe2f]*\.?|[^\W\d_](?:[^\s.]{1,2}|\S[\ufe20-\ufe2f]\S*)\."
@@ -52,12 +53,15 @@ def clean_part(text: str) -> str:
 @lru_cache(maxsize=1 << 16)
 def space_initials(forenames: str) -> str:
     """Т.Г and Т Г become Т. Г."""
+    if _is_spelt_out(forenames):
+        return forenames
     words = _RUN_ON_INITIAL.sub(". ", forenames).replace(" -", "-").split()
     if words and all(is_initial(word) for word in words):
         words = [word + "." if len(word) == 1 and word.isupper() else word for word in words]
     return " ".join(words)
 
 
+@lru_cache(maxsize=1 << 14)
 def is_initial(word: str) -> bool:
     """True of Т., Дж., Ch. and J.-P., and of a capital letter alone."""
     return not word.islower() and all(

@@ -20,6 +20,13 @@ _LATEST_YEAR = date.today().year + 1
 _plain_years = re.compile(r"([0-9]{4})-([0-9]{4})?").fullmatch
 _DIGIT = re.compile(r"\d")
 _CALENDARS = re.compile(r"\)\s*\(|=")
+# A day in both the Julian and the Gregorian calendar: 25.02(09.03).1814, 25.12.1813 (06.01.1814).
+_BOTH_STYLES = re.compile(
+    r"(?<![\d.])\d\d?(?:\.\d\d?\.?)? ?\(\d\d?(?:\.\d\d?)?\.?\)\.? ?(?:\d\d?\.)?(?=\d{4})"
+)
+_NEW_STYLE = re.compile(r"\d\d?\.\d\d?\.\d{4} ?\((\d\d?\.\d\d?\.\d{4})\)")
+_has_no_century = re.compile(r"(?<![\d.])\d\d?([./-])(?:\d\d?|[^\W\d]{3,9})\1\d\d(?![\d./])").search
+_DECADE = re.compile(r"(?<!\d)([12]\d[1-9])0(?:'?s|-(?:ті|і|х|е))\b")
 _DAY_FIRST = re.compile(r"(?<![\d.])\d\d?([./-]) ?(?:\d\d?|[ivxіх]{1,4})\1 ?(\d{3,4})(?!\d)")
 _YEAR_FIRST = re.compile(r"(?<!\d)(\d{4})([./-]?)(?:0\d|1[0-2])\2(?:[0-2]\d|3[01])(?:[ t]\d\d:[\d:]+)?(?!\d)")
 _MONTH_FIRST = re.compile(r"(?<![\d.])(?:0[1-9]|1[0-2])[./](?=\d{4})")
@@ -46,8 +53,10 @@ def parse_dates(text: str) -> Lifespan:
 def check_dates(text: str) -> tuple[Lifespan, bool]:
     """The life that the text describes, and whether the text is sound."""
     if plain := _plain_years(text):
-        born, died = int(plain[1]), int(plain[2] or 0)
+        born, died = int(plain[1]), int(plain[2] or 0) % 9999  # 0000 and 9999 mean not yet
         life = Lifespan(Years(born, born) if born else None, Years(died, died) if died else None)
+    elif _has_no_century(text) and not re.search(r"\d{3}", text):
+        return _UNKNOWN, False  # 09.03.14
     else:
         # Some files give the Hijri years beside the Gregorian ones, which are the greater.
         life = max(map(_read, _CALENDARS.split(_spelt_plainly(text))), key=_last_year)
@@ -80,6 +89,8 @@ def is_only_dates(text: str) -> bool:
 @lru_cache(maxsize=1 << 14)
 def clean_dates(text: str) -> str:
     """The dates as written, without the brackets and the punctuation around them."""
+    if _plain_years(text):
+        return text
     text = clean(text).strip(" ,;:،")
     if not text.endswith("..") and re.search(r"(?:\d{4}|[-)?>])\.$", text):
         text = text[:-1]
@@ -131,11 +142,13 @@ def _format_years(years: Years | None, *, is_period: bool = False) -> str:
 def _spelt_plainly(text: str) -> str:
     """Lower case, ASCII digits, and a year in the place of each full date."""
     text = _DIGIT.sub(lambda digit: str(unicodedata.digit(digit[0])), clean(text).lower()).replace("؟", "?")
-    text = _YEAR_FIRST.sub(r"\1", text)
+    if "(" in text:
+        text = _BOTH_STYLES.sub("", _NEW_STYLE.sub(r"\1", text))
+    text = _DECADE.sub(r"\1x", _YEAR_FIRST.sub(r"\1", text))
     text = _YEAR_AND_MONTH.sub(r"\1", _MONTH_FIRST.sub("", _DAY_FIRST.sub(r"\2", text)))
     if _months().search(text) and re.search(r"\d{3}", text):
         text = re.sub(r"(?<=\d)-(?=[^\W\d]{3}-)|(?<=-[^\W\d]{3})-(?=\d)", " ", text)  # 09-Mar-1814
-        text = _DAY.sub("", _months().sub("", text))
+        text = re.sub(r"\( *\)", "", _DAY.sub("", _months().sub("", text)))
     return _ORDINAL_ENDING.sub("", _PART_OF_CENTURY.sub("", text))
 
 

@@ -25,6 +25,10 @@ _BY_SCRIPT = {
 }
 _LANGUAGES = {"ukrainian": "ukr", "russian": "rus"}
 _KEEP_TITLES = ("burmese", "malay")
+_NO_RULERS = ("chinese", "korean", "vietnamese")  # Xi, Li and I are names there, not numerals
+_DEGREE = re.compile(r",? (?:Ph\.? ?D|D\. ?Phil|LL\. ?[BDM])\.?$")
+_LETTERS_AFTER = re.compile(r"(\S+) .+(, (?:M\.? ?D|S\.? ?J|O\.? ?P|Q\.? ?C|M\.? ?P)\.?)")
+_BARE_INITIALS = re.compile(r"(?:(?: [^\W\d_]){2,3}| [А-ЯЄЇҐ](?<!Х))$")
 _WORD_PART = re.compile(r"[^\W\d_]+(?:'[яюєїЯЮЄЇ][^\W\d_]*)?")
 
 
@@ -35,7 +39,9 @@ def heading_for(text: str, tradition: str = "") -> Name:
     """
     text, dates = split_dates(clean_part(text))
     text = clean_part(BRACKETS.sub("", text)) or text.strip("()[]")
-    [text] = mend_look_alikes(recased(text))
+    [text] = mend_look_alikes(recased(_without_degrees(text), numerals=tradition not in _NO_RULERS))
+    if (bare := _BARE_INITIALS.search(text)) and bare[0].isupper():
+        text = f"{text[: bare.start()]} {space_initials(bare[0])}"
     parts = [space_initials(part) for part in text.replace("،", ",").split(",") if part.strip()]
     if not parts or not script_of(text):
         return Name("", dates=dates)
@@ -52,7 +58,7 @@ def heading_for(text: str, tradition: str = "") -> Name:
     return replace(name, entry=recased(name.entry), dates=dates, script=script, language=language)
 
 
-def recased(text: str) -> str:
+def recased(text: str, *, numerals: bool = True) -> str:
     """Give ordinary case to a name typed wholly in capitals or wholly without them."""
     if not (text.isupper() or text.islower()) or len(text) < 4 or only_initials(text):
         return text
@@ -60,9 +66,17 @@ def recased(text: str) -> str:
     for place, word in enumerate(words):
         if len(words) > 1 and len(word) > 1 and listed(word, "prefix") and place:
             words[place] = word.lower()
-        elif not (place and roman_numeral(word)):
+        elif not (numerals and place and roman_numeral(word)):
             words[place] = _WORD_PART.sub(lambda part: part[0].capitalize(), word)
     return " ".join(words)
+
+
+def _without_degrees(text: str) -> str:
+    """M.D. is a degree in Jane Smith, M.D., and initials in Van Dyke, M.D."""
+    letters = _LETTERS_AFTER.fullmatch(text)
+    if letters and is_forename(letters[1], "western"):
+        return text.removesuffix(letters[2])
+    return _DEGREE.sub("", text)
 
 
 def _suggested_tradition(words: Words) -> str:
@@ -74,7 +88,12 @@ def _suggested_tradition(words: Words) -> str:
         and (is_patronymic(words[1]) or not _is_western(words[0]))
     ):
         return "ukrainian"
-    if len(words) == 2 and has_surname_ending(words[0]) and is_forename(words[1]):
+    if (
+        len(words) == 2
+        and is_forename(words[1])
+        and not is_forename(words[0])
+        and (has_surname_ending(words[0]) or words[0].endswith(("ko", "uk", "ych")))
+    ):
         return "ukrainian"
     inner = words[1:-1]
     if any(listed(word, "arabic binds next") for word in inner) or arabic_article(words[-1]):
@@ -118,9 +137,13 @@ def _without_numeral(words: Words) -> tuple[Words, str]:
 
 def _entered(words: Words, tradition: str) -> Name:
     before, words, after = _without_titles(words, tradition)
-    if ruler := _ruler(words, before):
-        return ruler
-    words = _without_numeral(words)[0] if len(words) > 2 else words  # the III of John Smith III is like Jr.
+    if tradition not in _NO_RULERS:
+        if ruler := _ruler(words, before):
+            return ruler
+        if len(words) > 2:
+            words = _without_numeral(words)[0]  # the III of John Smith III is like Jr.
+    if len(words) == 1 and tradition == "arabic" and (article := arabic_article(words[0])):
+        return Name(words[0].removeprefix(article), article)
     if len(words) == 1 or (all(map(is_initial, words)) and script_of(words[0]) in ("ba", CYRILLIC)):
         titles = (" ".join(before + after),) if before or after else ()
         return Name(" ".join(words), additions=titles, direct_order=True)
@@ -137,7 +160,8 @@ def _without_titles(words: Words, tradition: str) -> tuple[Words, Words, Words]:
     own = {"malay": "malay titles", "thai": "thai address"}.get(tradition, "")
     while start < end - 1:
         word = words[start]
-        if start < end - 2 and listed(f"{word} {words[start + 1]}", own):
+        pair = f"{word} {words[start + 1]}"
+        if start < end - 2 and (listed(pair, own) or is_title(pair, "likely")):
             start += 2
         elif (
             listed(word, own)

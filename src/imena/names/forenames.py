@@ -9,7 +9,7 @@ from imena.names.wordlists import groups
 
 _PATRONYMIC = re.compile(
     r"..(?:ович|евич|євич|ьич|івна|ївна|овна|евна|авна|ична|ічна|[oe]v[iy](?:ch|č|tch)|[ioeï]vna|i[cč]h?na)$"
-    r"|^(?:ілліч|лукич|кузьмич|фомич|хомич|савич|саввич|никитич|микитич|il'?ich)$"
+    r"|^(?:ілліч|лукич|кузьмич|фомич|хомич|савич|саввич|никитич|микитич|il['ʹyij]?ich)$"
 )
 _SURNAME_ENDING = re.compile(
     r"..(?:енко|єнко|[сцз]ьк(?:ий|а)|[сц]к(?:ий|ая|ой)|[чщ]ук|юк|[оеєё]ва?|ишин"
@@ -32,6 +32,7 @@ def has_surname_ending(word: str) -> bool:
     return bool(_SURNAME_ENDING.search(word.lower())) and not is_forename(word)
 
 
+@lru_cache(maxsize=1 << 14)
 def is_title(word: str, group: str = "sure") -> bool:
     return word.lower().rstrip(".,") in groups("titles.tsv")[group]
 
@@ -44,7 +45,6 @@ def is_epithet(text: str) -> bool:
     return bool(_ADJECTIVE.search(first)) and not is_forename(first)
 
 
-@lru_cache(maxsize=1 << 16)
 def without_titles(forenames: str) -> tuple[str, tuple[str, ...]]:
     """Sir Henry Rider gives Henry Rider, and Sir."""
     words = forenames.split()
@@ -73,6 +73,8 @@ def fullest(short: str, full: str) -> str:
 
     Т. Г. with Тарас gives Тарас Г., and J. W. von with Johann Wolfgang gives Johann Wolfgang von.
     """
+    if short == " ".join([f"{word[0]}." for word in full.split()]):
+        return full
     spelt_out = [_folded(part) for part in re.split("[ -]+", full)]
     words = short.split()
     place = 0

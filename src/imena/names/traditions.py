@@ -48,7 +48,7 @@ def _last_word_first(words: Words) -> Split:
         start -= 1
     if start == 0:
         return words[:1], words[1:]  # already inverted: Dubey V. K.
-    if start > 1 and listed(words[start - 1], "bound"):
+    if _is_bound(words, start):
         start -= 1
     return words[start:], words[:start]
 
@@ -100,11 +100,16 @@ def _european(words: Words, tradition: str) -> Split:
     return _place_prefixes(surname, forenames, tradition)
 
 
+def _is_bound(words: Words, place: int) -> bool:
+    """Martín in San Martín is no name by itself."""
+    return place > 1 and listed(words[place - 1], "bound")
+
+
 def _spanish(words: Words) -> Split:
     names = [
         n
         for n, word in enumerate(words)
-        if not n or not (listed(word, "prefix") or listed(word, "spanish joins"))
+        if not n or not (listed(word, "prefix") or listed(word, "spanish joins") or _is_bound(words, n))
     ]
     start = names[-1]
     if len(names) > 2 or (len(names) == 2 and is_closing_initial(words[start])):
@@ -223,7 +228,12 @@ def _slavic(words: Words) -> Split:
         start = 0
         while start < len(words) - 2 and (listed(words[start], "prefix") and words[start].islower()):
             start += 1
-        return capitalised(words[start : start + 1]), words[start + 1 :] + words[:start]
+        end = start + 1
+        if len(words) - end == 3 and has_surname_ending(words[end]) and is_patronymic(words[-1]):
+            end += 1  # a double surname without its hyphen
+        return capitalised(words[start:end]), words[end:] + words[:start]
+    if len(words) == 4 and is_patronymic(words[1]) and not listed(words[2], "prefix"):
+        return words[2:], words[:2]
     if (
         len(words) == 2
         and is_forename(words[0])
@@ -241,6 +251,8 @@ def _has_surname_first(words: Words) -> bool:
     first, last = words[0], words[-1]
     if is_initial(first):
         return False
+    if (listed(first, "prefix") and first.islower()) or first[:2].lower() in ("д'", "о'"):
+        return True
     if is_initial(last) or (listed(last, "prefix") and last.islower()) or listed(last, "turkic kinship"):
         return True
     if len(words) > 2 and is_patronymic(words[-2]):
