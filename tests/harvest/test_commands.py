@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 from imena.cli import imena as command
 from tests.harvest.library import Library, numbers
-from tests.harvest.standins import OaiServer, person
+from tests.harvest.standins import Answer, OaiServer, Server, person
 
 
 def run(home, *arguments):
@@ -40,6 +40,10 @@ def test_add_creates_the_home_keeps_comments_and_stores_paths_absolute(tmp_path,
         ("source add x --kind oai --url https://me:hush@library.invalid/oai", "must not hold"),
         ("source add x --kind oai --url library.invalid", "http://"),
         ("source add x --kind files --url https://library.invalid/x.mrc", "folder or a file"),
+        ("source add x --kind oai --url http://127.0.0.1:99999", "host or port"),
+        ("source add x --kind files --url x --language klingon", "such as ukr"),
+        ("source add x --kind files --url x --country Ukraine", "such as UA"),
+        ("source add x --kind files --url x --schedule often", "cron expression"),
         ("source add x --kind files --url x --max-loss 20", "--max-loss"),
         ("source add x --kind files --url x --encoding klingon", "character set"),
         ("source add x --kind files --url x --secret-env hush!", "never the secret"),
@@ -67,6 +71,16 @@ def test_a_failing_or_misconfigured_library_holds_up_no_other(store, imena, tmp_
     assert good.ids() == {"1"} and good.outcome() == (True, None)
     assert "HTTP 500" in down.outcome()[1] and "did you mean `pause`" in wrong.outcome()[1]
     assert "There is no source typo" in run(store.home.path, "harvest", "typo")[1]
+
+
+@pytest.mark.parametrize(
+    ("status", "advice"), [(404, "Check the address"), (401, "secret_env"), (503, "later")]
+)
+def test_check_says_what_to_do_about_a_refusal(tmp_path, status, advice):
+    with Server(lambda _: Answer(status=status)) as server:
+        run(tmp_path, "source", "add", "x", "--kind", "sru", "--url", server.url, "--retries", "0")
+        code, output = run(tmp_path, "source", "check", "x")
+    assert code == 1 and f"HTTP {status}" in output and advice in output
 
 
 def test_a_killed_harvest_resumes(store, imena):

@@ -59,11 +59,18 @@ def add(home: Home, /, name: str, kind: str, url: str, **options: Any) -> None:
     """Add a library to imena.toml, creating the home if needed."""
     from imena.harvest.register import add_source
     from imena.marc.charsets import canonical
+    from imena.names.languages import language_code
 
     if problem := name_problem(name):
         raise click.UsageError(f"{problem}.")
     entry = {"kind": kind, "url": _absolute(url) if kind == "files" else url.strip()}
     entry |= {setting: value for setting, value in options.items() if value is not None}
+    if language := entry.get("language"):
+        entry["language"] = language_code(language)[0] or language
+    if country := entry.get("country"):
+        entry["country"] = country.upper()
+    if (schedule := entry.get("schedule")) and not schedule.startswith("@") and len(schedule.split()) < 5:
+        raise click.UsageError("--schedule is a cron expression, such as '0 1 * * *'.")
     try:
         canonical(msgspec.convert(entry, Source).encoding)
     except ImenaError as error:

@@ -54,7 +54,9 @@ class IlsdiHarvester(Harvester):
             if found or self._held or self._last_found:  # a walk that has found nothing is not worth resuming
                 yield last, found
         if not self._held and not self._last_found:
-            cause = f" The last failure: {self._last_failure}." if self._last_failure else ""
+            cause = (
+                f" The last failure: {self._last_failure}. Check the address." if self._last_failure else ""
+            )
             raise ImenaError(
                 f"{self._url} has no authority among the ids {self._source.first_id} to {last}.{cause} "
                 "If the library's numbers start higher, set first_id or a larger gap."

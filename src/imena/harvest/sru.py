@@ -94,7 +94,7 @@ class SruHarvester(Harvester):
     def check(self) -> Iterator[str]:
         page = self._page(1)
         count = len(page.entries) if page.total is None else page.total
-        yield f"{self._url} answers SRU. The query {self._params['query']} finds {count:,} records."
+        yield f"{self._url} answers SRU. The query {self._params['query']} finds {count:,} record{'s' * (count != 1)}."
         if page.entries and (first := page.entries[0].item):
             yield f"The first record {replies.describe(first)}."
 

@@ -9,6 +9,7 @@ from imena.errors import ImenaError
 from imena.harvest import folder
 from imena.harvest.connect import client_for, configured, harvester_for
 from imena.harvest.credentials import Credentials
+from imena.harvest.http import HttpError
 from imena.harvest.losses import LossError
 from imena.harvest.remote import RemoteHarvest
 from imena.harvest.window import Window
@@ -21,6 +22,12 @@ from imena.store.records import Tally
 __all__ = ["LossError", "check_source", "harvest", "harvest_all", "summary"]
 
 log = logging.getLogger("imena")
+
+_ADVICE = {
+    None: "Check the address, and that this machine may reach it.",
+    **dict.fromkeys((200, 400, 404, 405, 410), "Check the address and the kind."),
+    **dict.fromkeys((401, 403), "Set user and secret_env, or ask the library to admit this machine."),
+}
 
 
 def harvest(
@@ -82,7 +89,11 @@ def check_source(home: Home, name: str, credentials: Credentials | None = None) 
         yield from folder.check(folder.location(source.url, home.path), source)
         return
     with client_for(source, home.settings.contact) as client:
-        yield from harvester_for(source, client, credentials).check()
+        try:
+            yield from harvester_for(source, client, credentials).check()
+        except HttpError as error:
+            advice = _ADVICE.get(error.status, "The fault is the server's: try later, or tell the library.")
+            raise ImenaError(f"{error.brief}. {advice}") from error
 
 
 def summary(tally: Tally) -> str:

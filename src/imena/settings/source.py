@@ -63,6 +63,10 @@ class Source(Section, frozen=True):
             _check_address("url", self.url)
         if self.opac_url:
             _check_address("opac_url", self.opac_url)
+        if not re.fullmatch("([a-z]{3})?", self.language):
+            raise ValueError("language is a MARC code of three small letters, such as ukr")
+        if not re.fullmatch("([A-Z]{2})?", self.country):
+            raise ValueError("country is a code of two capital letters, such as UA")
         if self.secret_env and not re.fullmatch("[A-Za-z_][A-Za-z0-9_]*", self.secret_env):
             raise ValueError("secret_env is the name of an environment variable, never the secret itself")
 
@@ -75,7 +79,11 @@ def name_problem(name: str) -> str:
 
 
 def _check_address(setting: str, url: str) -> None:
-    parts = urlsplit(url)
+    try:
+        parts = urlsplit(url)
+        _ = parts.port
+    except ValueError:
+        raise ValueError(f"{setting} has a mistyped host or port") from None
     if "@" in parts.netloc:
         raise ValueError(f"{setting} must not hold a user or a password: set user and secret_env")
     if parts.scheme not in ("http", "https") or not parts.hostname:
