@@ -8,6 +8,7 @@ from pathlib import Path
 
 from imena.errors import ImenaError
 from imena.home import Home
+from imena.store.embedded import EmbeddedServer
 
 __all__ = ["ImenaError", "Summary", "consolidate"]
 
@@ -43,19 +44,22 @@ def consolidate(
             raise ImenaError(f"{path}: there is no such file")
     Path(out).mkdir(parents=True, exist_ok=True)
 
-    from imena.pipeline import stages
-    from imena.pipeline.export import export, known_language
-    from imena.pipeline.ingest import ingest_sources
-    from imena.store.connection import open_store
-    from imena.store.records import Tally
-
-    language = known_language(language)
     with ExitStack() as stack:
         place = Home(
             home or stack.enter_context(tempfile.TemporaryDirectory(prefix="imena-")), temporary=not home
         )
         place.create()
         place.use_engine(engine)
+        if not place.database_url:  # the server is set up while the rest of Imena loads
+            stack.enter_context(EmbeddedServer(place.database, durable=not place.temporary).starting())
+
+        from imena.pipeline import stages
+        from imena.pipeline.export import export, known_language
+        from imena.pipeline.ingest import ingest_sources
+        from imena.store.connection import open_store
+        from imena.store.records import Tally
+
+        language = known_language(language)
         store = stack.enter_context(open_store(place))
         with store.lock(stages.RUN_LOCK):
             tally = sum(ingest_sources(store, paths, encoding).values(), Tally())

@@ -19,8 +19,14 @@ class Home:
         self.was_named = bool(chosen)
         self.temporary = temporary  # thrown away after one run, so nothing in it need be durable
         self.settings_file = self.path / "imena.toml"
+        self.database = self.path / "postgres"
         self.output = self.path / "out"
         self.work = self.path / "work"  # scratch files and caches; safe to delete between runs
+
+    @property
+    def database_url(self) -> str:
+        """Empty when the embedded server is to be used."""
+        return "" if self.temporary else os.environ.get("IMENA_DATABASE_URL", "")
 
     @cached_property
     def _loaded(self) -> tuple[Settings, dict[str, str]]:
@@ -47,7 +53,7 @@ class Home:
             self.settings_file.write_text("# Imena's settings; see docs/settings.md.\n", encoding="utf-8")
 
     def require(self) -> None:
-        if not self.settings_file.exists() and not os.environ.get("IMENA_DATABASE_URL"):
+        if not self.settings_file.exists() and not self.database_url:
             raise ImenaError(
                 f"{self.path} is not an Imena home. Name one with --home, or make one with "
                 "`imena source add` or `imena --home DIR consolidate`."

@@ -24,6 +24,7 @@ CREATE TABLE source_record (
     version text COLLATE "C" NOT NULL,
     deleted boolean NOT NULL,
     derived boolean NOT NULL DEFAULT false,  -- made by Imena from headings in bibliographic records
+    mark bytea NOT NULL DEFAULT '',  -- of its bytes as they stood in a file, to know it there without parsing
     faults text,  -- JSON: what the reader noticed
     received_at timestamptz NOT NULL DEFAULT now(),
     UNIQUE (source, record_id, bibliographic)

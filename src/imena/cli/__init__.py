@@ -1,5 +1,6 @@
 """The `imena` command. Its modules import the heavy parts only when a command runs, so help is quick."""
 
+import gc
 import importlib
 import logging
 import os
@@ -78,10 +79,14 @@ def imena(ctx: click.Context, home: Path | None) -> None:
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # records come by the million and hold no cycles
     log = logging.getLogger("imena")
     log.addHandler(logging.StreamHandler())
     log.setLevel(logging.INFO)
     log.propagate = False
     # Unwind on SIGTERM as on Ctrl-C, so that scratch files go and the embedded server stops.
     signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(128 + number))
-    imena(prog_name="imena")
+    try:
+        imena(prog_name="imena")
+    finally:
+        gc.freeze()  # spares the last collection, which only delays the exit

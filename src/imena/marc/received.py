@@ -1,5 +1,6 @@
 """What a reader gives for each record in a file or a reply."""
 
+from hashlib import blake2b
 from typing import Literal
 
 from msgspec import Struct
@@ -33,6 +34,15 @@ class Received(Struct, gc=False):
     deleted: bool = False
     version: str = ""  # when the library last changed it, as YYYYMMDDHHMMSS; empty when unknown
     faults: tuple[Fault, ...] = ()
+    mark: bytes = b""  # of its bytes as they stand in a file, by which `read_changes` knows it again
+
+
+class Unchanged(Struct, gc=False):
+    """A stored record that stands in a file exactly as before."""
+
+    record_id: str
+    kind: Kind
+    digest: bytes  # of its `raw`
 
 
 class Withdrawn(Struct, gc=False):
@@ -51,6 +61,10 @@ class Rejected(Struct, gc=False):
 
 
 Item = Received | Withdrawn | Rejected
+
+
+def digest(raw: bytes) -> bytes:
+    return blake2b(raw, digest_size=16).digest()
 
 
 class BrokenRecordError(ValueError):

@@ -1,7 +1,8 @@
 """Write the output files. A reader finds the last complete set, never a part of the next."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,17 +12,19 @@ from imena import __version__
 from imena.errors import ImenaError
 from imena.files import replacing
 from imena.home import Home
+from imena.marc.received import digest
 from imena.names.languages import language_code
 from imena.pipeline import catalogue
 from imena.pipeline.status import read_status
+from imena.pipeline.workers import in_parallel, worker_count
 from imena.progress import progress
 from imena.publish.authority_file import write_authority_file
 from imena.publish.listings import write_redirects, write_rejected, write_review
 from imena.publish.quality import write_quality_reports
 from imena.publish.report import write_report
+from imena.settings import Settings
 from imena.store import figures, state
 from imena.store.connection import Db, Store
-from imena.store.records import digest
 
 FILES = (
     "authorities.xml",
@@ -32,6 +35,9 @@ FILES = (
     "redirects.csv",
     "report.html",
 )
+_PARALLEL_FROM = 2000  # persons
+
+Part = Callable[[Db], None]
 
 
 def known_language(text: str) -> str:
@@ -54,7 +60,7 @@ def export(store: Store, folder: Path, *, language: str = "") -> None:
             if state.get(db, _memo(folder)) == [contents, _on_disk(folder)]:
                 return
             try:
-                _write(db, home, folder, status, language)
+                _write(store, db, folder, status, language)
             except OSError as error:
                 raise ImenaError(
                     f"Could not write into {folder}: {error.strerror}. Its files are whole."
@@ -68,19 +74,48 @@ def export_relinked(store: Store, folder: Path, sources: Sequence[str], *, headi
         catalogue.write_relinked(db, folder, store.home.settings, sources, headings)
 
 
-def _write(db: Db, home: Home, folder: Path, status: dict[str, Any], language: str) -> None:
+def _write(store: Store, db: Db, folder: Path, status: dict[str, Any], language: str) -> None:
+    settings = store.home.settings
     with progress("Exported", "persons") as done, ExitStack() as stack:
         xml, mrc, concordance, review, rejected, redirects, report = (
             stack.enter_context(replacing(folder / name)) for name in FILES
         )
-        write_authority_file(db, xml, mrc, concordance, language)
-        write_review(db, review)
-        write_rejected(db, rejected)
-        write_redirects(db, redirects)
-        write_report(db, report, status)
-        write_quality_reports(db, folder / "quality", home.settings)
-        catalogue.write_union_catalogue(db, folder, home.settings)
+        parts: list[Part] = [
+            lambda db: write_authority_file(db, xml, mrc, concordance, language),
+            *_quality_parts(folder / "quality", settings, status),
+            lambda db: catalogue.write_union_catalogue(db, folder, settings),
+            lambda db: write_report(db, report, status),
+            lambda db: write_review(db, review),
+            lambda db: write_rejected(db, rejected),
+            lambda db: write_redirects(db, redirects),
+        ]
+        if status["persons"] < _PARALLEL_FROM:
+            for part in parts:
+                part(db)
+        else:
+            _in_workers(store, db, parts)
         done.count = status["persons"]
+
+
+def _quality_parts(folder: Path, settings: Settings, status: dict[str, Any]) -> list[Part]:
+    """Each part scans the records once, so libraries share a few parts of like size."""
+    by_size = sorted(status["sources"], key=lambda name: -status["sources"][name]["persons"])
+    shares: list[list[str]] = [[] for _ in range(min(len(by_size), worker_count()))]
+    for name in by_size:
+        min(shares, key=lambda share: sum(status["sources"][each]["persons"] for each in share)).append(name)
+    return [
+        partial(write_quality_reports, folder=folder, settings=settings, sources=share) for share in shares
+    ]
+
+
+def _in_workers(store: Store, db: Db, parts: list[Part]) -> None:
+    reading = store.same_snapshot(db)
+
+    def write(number: int) -> None:
+        with reading() as own:
+            parts[number](own)
+
+    list(in_parallel(write, range(len(parts))))
 
 
 def _memo(folder: Path) -> str:

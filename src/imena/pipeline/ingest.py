@@ -10,8 +10,8 @@ from msgspec.structs import asdict, replace
 
 from imena import __version__
 from imena.errors import ImenaError
-from imena.marc.read import read_file
-from imena.marc.received import Item, Received
+from imena.marc.read import read_changes
+from imena.marc.received import Item, Received, Unchanged
 from imena.progress import Progress
 from imena.store import figures, records, rejected, state
 from imena.store.connection import Db, Store
@@ -19,20 +19,27 @@ from imena.store.records import Identity, Tally
 
 log = logging.getLogger("imena")
 
+_LEAST_RECORD_BYTES = 20  # in a packed file
+
 
 def ingest_file(
     db: Db, source: str, path: Path, encoding: str = "", seen: set[Identity] | None = None
 ) -> Tally:
     """Store one file. `seen` gains (record id, bibliographic) for every record in it, readable or not."""
     rejected.outdate(db, source, path.name)
-    items = _watched(read_file(path, encoding=encoding), Progress(path.name), set() if seen is None else seen)
+    # A small file of a large source is sooner parsed than looked up.
+    known = records.by_mark(db, source, path.stat().st_size // _LEAST_RECORD_BYTES)
+    read = read_changes(path, encoding, known)
+    items = _watched(read, Progress(path.name), set() if seen is None else seen)
     return records.save(db, source, items, origin=path.name)
 
 
-def _watched(items: Iterable[Item], progress: Progress, seen: set[Identity]) -> Iterator[Item]:
+def _watched(
+    items: Iterable[Item | Unchanged], progress: Progress, seen: set[Identity]
+) -> Iterator[Item | Unchanged]:
     for item in items:
         progress.advance()
-        if isinstance(item, Received):
+        if isinstance(item, (Unchanged, Received)):
             seen.add((item.record_id, item.kind == "bibliographic"))
         elif item.record_id:
             seen.update([(item.record_id, False), (item.record_id, True)])

@@ -10,11 +10,12 @@ from typing import Any
 import msgspec
 
 from imena.home import Home
-from imena.link import engine, frequencies, tables
+from imena.link import engine, frequencies
 from imena.link.components import connect
 from imena.link.engine import Job
 from imena.link.features import FEATURES_VERSION
 from imena.link.model import load_model
+from imena.pipeline.forms import current_forms, write_keys
 from imena.progress import progress
 from imena.store import links, models, pending, prepared, state
 from imena.store.bulk import analyse
@@ -44,7 +45,7 @@ def link_records(db: Db, home: Home, score: Scorer | None) -> int:
     state.put(db, "changed_since_frequencies", 0 if is_full else drift)
     with progress("Linked" if is_full else "Linked the changes", "pairs") as done, _job_folder(home) as work:
         job = Job(
-            forms=work / "forms.parquet",
+            forms=_forms(db, home, None if is_full else changed, work),
             frequencies=work / "frequencies.parquet",
             changed=None if is_full else work / "changed.parquet",
             model=model,
@@ -79,18 +80,18 @@ def _job_folder(home: Home) -> Iterator[Path]:
         yield Path(folder)
 
 
-def _write_inputs(db: Db, job: Job, changed: list[int]) -> None:
-    lines = job.work / "forms.ndjson"
-    prepared.dump_forms(db, lines)
-    tables.write_forms(lines, job.forms)
-    lines.unlink()
-    if job.changed:
-        import pyarrow
-        import pyarrow.parquet
+def _forms(db: Db, home: Home, changed: list[int] | None, work: Path) -> Path:
+    kept, own = current_forms(db, home.work / "forms", changed, work), work / "forms.parquet"
+    try:
+        own.hardlink_to(kept)
+    except OSError:  # a cluster's shared folder lies on another disk
+        shutil.copyfile(kept, own)
+    return own
 
-        pyarrow.parquet.write_table(
-            pyarrow.table({"key": pyarrow.array(changed, pyarrow.int64())}), job.changed
-        )
+
+def _write_inputs(db: Db, job: Job, changed: list[int]) -> None:
+    if job.changed:
+        write_keys(changed, job.changed)
         job.frequencies.write_bytes(links.frequencies(db) or b"")
     else:
         frequencies.count(job.forms, job.frequencies, job.settings)

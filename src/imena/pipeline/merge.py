@@ -9,6 +9,7 @@ from typing import NamedTuple
 import msgspec
 
 from imena.marc.person import Person
+from imena.marc.received import digest
 from imena.marc.record import Field, Record
 from imena.marc.write import iso2709, marcxml
 from imena.merge.member import Member
@@ -22,7 +23,6 @@ from imena.store import authorities, judgements, persons, state
 from imena.store.authorities import Draft
 from imena.store.bulk import batched
 from imena.store.connection import Db
-from imena.store.records import digest
 
 MERGE_VERSION = 1  # raise it in a release that builds records differently
 

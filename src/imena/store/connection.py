@@ -6,8 +6,8 @@ import os
 import socket
 import threading
 import zlib
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from typing import Any, cast
 
 import psycopg
@@ -81,6 +81,20 @@ class Store:
             db.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
             yield db
 
+    def same_snapshot(self, db: Db) -> Callable[[], AbstractContextManager[Db]]:
+        """A way for forked workers to read what `db` reads, for as long as its snapshot lasts."""
+        name, owner = one(db, "SELECT pg_export_snapshot()"), os.getpid()
+
+        @contextmanager
+        def reading() -> Iterator[Db]:
+            if os.getpid() != owner:
+                self.engine.dispose(close=False)  # the pooled connections are the parent's
+            with self.snapshot() as own:
+                own.execute(sql.SQL("SET TRANSACTION SNAPSHOT {}").format(name))
+                yield own
+
+        return reading
+
     @contextmanager
     def lock(self, name: str, *, wait: bool = True) -> Iterator[None]:
         """Keep other processes and threads from work of this name. A thread may take it again."""
@@ -134,12 +148,11 @@ class Store:
 @contextmanager
 def open_store(home: Home) -> Iterator[Store]:
     """The home's store, migrated: on the server that IMENA_DATABASE_URL names, or else the embedded one."""
-    outside = "" if home.temporary else os.environ.get("IMENA_DATABASE_URL", "")
     with ExitStack() as stack:
-        if outside:
-            store = Store(home, _parse(outside), None)
+        if home.database_url:
+            store = Store(home, _parse(home.database_url), None)
         else:
-            server = EmbeddedServer(home.path / "postgres", durable=not home.temporary)
+            server = EmbeddedServer(home.database, durable=not home.temporary)
             stack.callback(server.leave)
             url = sqlalchemy.URL.create(
                 "postgresql+psycopg", USER, database="postgres", query={"port": "5432"}

@@ -14,9 +14,10 @@ import stat
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
@@ -68,6 +69,22 @@ class EmbeddedServer:
         log = self.folder / "server.log"
         last_lines = "\n".join(log.read_text(errors="replace").splitlines()[-4:])
         raise ImenaError(f"The embedded PostgreSQL did not start. From {log}:\n{last_lines}")
+
+    @contextmanager
+    def starting(self) -> Iterator[None]:
+        """Start in the background, and stay up for the block. A failure is left for the first connection to meet."""
+
+        def start() -> None:
+            with suppress(ImenaError, OSError):
+                self.socket_folder()
+
+        thread = threading.Thread(target=start)
+        thread.start()
+        try:
+            yield
+        finally:
+            thread.join()
+            self.leave()
 
     def leave(self) -> None:
         """Give up the server. If nobody else uses it, return only once it has stopped."""

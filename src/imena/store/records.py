@@ -1,13 +1,12 @@
 """Source records as received, with their history."""
 
-from collections.abc import Collection, Iterable, Iterator
-from hashlib import blake2b
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import msgspec
 
 from imena.errors import ImenaError
-from imena.marc.received import Format, Item, Received, Rejected, Withdrawn
+from imena.marc.received import Format, Item, Received, Rejected, Unchanged, Withdrawn, digest
 from imena.store import pending, rejected
 from imena.store.bulk import copy_in, copy_out, key_array
 from imena.store.connection import Db, one
@@ -27,6 +26,7 @@ _COLUMNS = {
     "digest": "bytea",
     "version": "text",
     "deleted": "boolean",
+    "mark": "bytea",
     "faults": "text",
 }
 _HISTORY = "key, format, syntax, encoding, raw, version, deleted, received_at"
@@ -77,16 +77,13 @@ class _Known(NamedTuple):
     version: str
     deleted: bool
     derived: bool
-
-
-def digest(raw: bytes) -> bytes:
-    return blake2b(raw, digest_size=16).digest()
+    mark: bytes
 
 
 def save(
     db: Db,
     source: str,
-    items: Iterable[Item],
+    items: Iterable[Item | Unchanged],
     *,
     origin: str,
     bibliographic: bool = False,
@@ -108,6 +105,9 @@ def save(
             broken.append(item)
             continue
         _count(tally, item)
+        if isinstance(item, Unchanged):
+            tally.unchanged += 1
+            continue
         identity = (
             item.record_id,
             item.kind == "bibliographic" if isinstance(item, Received) else bibliographic,
@@ -122,8 +122,8 @@ def save(
     return tally
 
 
-def _count(tally: Tally, item: Received | Withdrawn) -> None:
-    if isinstance(item, Withdrawn) or item.deleted:
+def _count(tally: Tally, item: Received | Withdrawn | Unchanged) -> None:
+    if not isinstance(item, Unchanged) and (isinstance(item, Withdrawn) or item.deleted):
         tally.deleted += 1
     elif item.kind == "person":
         tally.persons += 1
@@ -139,7 +139,8 @@ def _save_batch(
     if not batch:
         return
     known = _known(db, source, [record_id for record_id, _ in batch])
-    new, replaced, gone, restamped = [], [], [], []
+    new, gone, restamped = [], [], []
+    replaced: dict[int, tuple[object, ...]] = {}
     for identity, item in batch.items():
         old = known.get(identity)
         if old is None:
@@ -148,13 +149,14 @@ def _save_batch(
             tally.older += 1
         elif _is_unchanged(item, old):
             tally.unchanged += 1
-            if item.version > old.version:
-                restamped.append((item.version, old.key))
+            mark = (isinstance(item, Received) and item.mark) or old.mark
+            if item.version > old.version or mark != old.mark:
+                restamped.append((old.key, max(item.version, old.version), mark))
         elif isinstance(item, Withdrawn):
             gone.append(old.key)
-            restamped.append((item.version or old.version, old.key))
+            restamped.append((old.key, item.version or old.version, b""))
         else:
-            replaced.append((derived, *_content(item), old.key))
+            replaced[old.key] = (derived, *_content(item))
             tally.withdrawn += item.deleted and not old.deleted
     tally.added += len(new)
     tally.changed += len(replaced)
@@ -162,7 +164,7 @@ def _save_batch(
     _insert(db, new)
     _replace(db, replaced)
     _delete(db, gone)
-    db.cursor().executemany("UPDATE source_record SET version = %s WHERE key = %s", restamped)
+    _update(db, ("version", "mark"), restamped)
     rejected.outdate_records(db, source, [record_id for record_id, _ in batch])
 
 
@@ -175,17 +177,17 @@ def _is_unchanged(item: Received | Withdrawn, old: _Known) -> bool:
 def _content(item: Received | Withdrawn) -> tuple[object, ...]:
     if isinstance(item, Withdrawn):
         # Remembered though the record was never seen, so that an older version cannot arrive as live.
-        return "other", "", "", "", b"", b"", item.version, True, None
+        return "other", "", "", "", b"", b"", item.version, True, b"", None
     faults = msgspec.json.encode(item.faults).decode() if item.faults else None
     described = item.kind, item.format, item.syntax, item.encoding
-    return *described, item.raw, digest(item.raw), item.version, item.deleted, faults
+    return *described, item.raw, digest(item.raw), item.version, item.deleted, item.mark, faults
 
 
 def _known(db: Db, source: str, record_ids: list[str]) -> dict[Identity, _Known]:
     # The lateral join keeps to the index while the table grows without statistics.
     query = """
         SELECT r.* FROM unnest(%b::text[]) wanted, LATERAL (
-            SELECT record_id, bibliographic, key, digest, encoding, version, deleted, derived
+            SELECT record_id, bibliographic, key, digest, encoding, version, deleted, derived, mark
             FROM source_record WHERE source = %s AND record_id = wanted LIMIT 2) r
     """
     return {
@@ -203,15 +205,26 @@ def _insert(db: Db, rows: list[tuple[object, ...]]) -> None:
     pending.add_received(db, keys)
 
 
-def _replace(db: Db, rows: list[tuple[object, ...]]) -> None:
-    keys = [int(str(row[-1])) for row in rows]
-    if keys:
-        _archive(db, keys)
-        assignments = ", ".join(f"{column} = %s" for column in list(_COLUMNS)[4:])
-        db.cursor().executemany(
-            f"UPDATE source_record SET {assignments}, received_at = now() WHERE key = %s", rows
+def _replace(db: Db, contents: dict[int, tuple[object, ...]]) -> None:
+    if contents:
+        _archive(db, list(contents))
+        _update(
+            db, list(_COLUMNS)[4:], [(key, *row) for key, row in contents.items()], ", received_at = now()"
         )
-        pending.add_received(db, keys)
+        pending.add_received(db, contents)
+
+
+def _update(db: Db, columns: Sequence[str], rows: Sequence[Sequence[object]], more: str = "") -> None:
+    """Each row is a key, and then a value for each column."""
+    if rows:
+        arrays = ", ".join(f"%b::{_COLUMNS[column]}[]" for column in ("key", *columns))
+        query = f"""
+            UPDATE source_record SET {", ".join(f"{column} = new.{column}" for column in columns)}{more}
+            FROM unnest({arrays}) new (key, {", ".join(columns)})
+            WHERE source_record.key = new.key AND source_record.key = ANY(%s::bigint[])
+        """
+        values = [list(each) for each in zip(*rows, strict=True)]
+        db.execute(query, [*values, key_array(values[0])])
 
 
 def _delete(db: Db, keys: list[int]) -> None:
@@ -253,6 +266,16 @@ def live_ids(db: Db, source: str, *, bibliographic: bool = False, derived: bool 
         WHERE source = %s AND bibliographic = %s AND derived = %s AND NOT deleted
     """
     return {record_id for (record_id,) in copy_out(db, query, ["text"], [source, bibliographic, derived])}
+
+
+def by_mark(db: Db, source: str, at_most: int) -> dict[bytes, Unchanged]:
+    """The live records that came in files."""
+    query = """
+        SELECT mark, record_id, kind, digest FROM source_record
+        WHERE source = %s AND NOT deleted AND mark <> '' LIMIT %s
+    """
+    rows = copy_out(db, query, ["bytea", "text", "text", "bytea"], [source, at_most])
+    return {mark: Unchanged(record_id, kind, content) for mark, record_id, kind, content in rows}
 
 
 def touch(db: Db, keys: Iterable[int]) -> None:
