@@ -19,12 +19,14 @@ from imena.catalogue.convert import name_fields
 from imena.marc.read import read_file
 from imena.marc.received import Received
 from imena.marc.write import COLLECTION_END, COLLECTION_START, marcxml
+from imena.names.scripts import script_of
 
 
 class Labelled(NamedTuple):
     truth: str
     person_id: str
     name: str
+    file: str  # a library may give one person an id as a subject, and one in each script
 
 
 def hide_ids(path: Path, hidden: Path) -> dict[tuple[str, str], str]:
@@ -50,7 +52,12 @@ def consolidate(path: Path) -> list[Labelled]:
         subprocess.run([sys.executable, "-m", "imena", "consolidate", hidden, "--out", out], check=True)
         with (out / "name-ties.csv").open(encoding="utf-8-sig") as file:
             return [
-                Labelled(truth[row["record_id"], row["place"]], row["person_id"], row["name"])
+                Labelled(
+                    truth[row["record_id"], row["place"]],
+                    row["person_id"],
+                    row["name"],
+                    f"{row['tag'][0]}XX {script_of(row['name'])}",
+                )
                 for row in csv.DictReader(file)
                 if truth.get((row["record_id"], row["place"]))
             ]
@@ -74,7 +81,10 @@ def print_errors(names: list[Labelled]) -> None:
             groups[name[same]].add(name)
         for group in groups.values():
             if len({name[other] for name in group}) > 1:
-                print(f"{title}: " + " | ".join(f"{name.name} [{name.truth}]" for name in sorted(group)))
+                print(
+                    f"{title}: "
+                    + " | ".join(f"{name.name} [{name.truth}, {name.file}]" for name in sorted(group))
+                )
 
 
 def main() -> None:
@@ -88,8 +98,18 @@ def main() -> None:
         f"{len(names):,} names with {len({name.truth for name in names}):,} ids, {time.monotonic() - started:.0f} s"
     )
     print("Pairs of names: precision {:.3f}, recall {:.3f}".format(*score(names)))
+    by_file = [
+        name._replace(truth=name.truth + name.file, person_id=name.person_id + name.file) for name in names
+    ]
+    print(
+        "Pairs in one script, both subjects or both not: precision {:.3f}, recall {:.3f}".format(
+            *score(by_file)
+        )
+    )
     # Most pairs repeat one heading letter for letter; this leaves the ones that take matching.
-    print("Pairs of distinct headings: precision {:.3f}, recall {:.3f}".format(*score(list(set(names)))))
+    distinct = list(set(by_file))
+    print(f"Of those, {pairs(name.truth for name in distinct)} true pairs of different headings: ", end="")
+    print("precision {:.3f}, recall {:.3f}".format(*score(distinct)))
     if arguments.errors:
         print_errors(names)
 

@@ -4,6 +4,7 @@ from imena.catalogue.book import read_book
 from imena.catalogue.cards import card_for, handles_of
 from imena.catalogue.mentions import read_mentions
 from imena.catalogue.ties import tie_namesakes
+from imena.catalogue.uses import Use, evidence_from
 from imena.marc.describe import read_person
 from imena.settings.catalogue import Catalogue
 from tests.catalogue.records import book, person
@@ -39,8 +40,27 @@ def test_only_those_who_made_the_book_are_dated_by_it():
     ]
 
 
-def test_a_book_is_no_evidence_for_two_namesakes_within_it():
-    assert not any(each.telling for each in mentions("700 #1$aКоваль$bО.", f"701 #1{OLENA}"))
+@pytest.mark.parametrize(
+    ("other", "telling"), [("$aКоваль$bО.", False), ("$aКоваль", False), ("$aКоваль$bІ.", True)]
+)
+def test_a_book_is_no_evidence_for_two_namesakes_within_it(other, telling):
+    assert [each.telling for each in mentions(f"700 #1{other}", f"701 #1{OLENA}")] == [telling, telling]
+
+
+def test_irbis_names_the_author_of_a_volume_with_its_set():
+    lines = ["461 ##$cТвори", "961 ##$aФранко$bІ."]
+    assert [each.name.entry for each in mentions(*lines, "920 ##$aSPEC")] == ["Франко"]
+    assert mentions(*lines) == []
+
+
+def test_a_subject_is_known_by_the_whole_title():
+    def titles(tag, subtitle):
+        record = book("1", f"Указ президента$e{subtitle}", f"{tag} #1$aКоваль")
+        use = Use(read_mentions(record, read_book(record))[0], read_book(record), ("kyiv", "1"))
+        return evidence_from([use], from_works=True).works.titles
+
+    assert titles("600", "про сіль") != titles("600", "про ліси")
+    assert titles("700", "роман") == titles("700", "повість")
 
 
 def test_790_goes_to_the_field_with_its_link_number():

@@ -1,61 +1,21 @@
 """Bibliographic records through every stage, to the files that a user reads."""
 
-import csv
 import shutil
 
 import pytest
 
 from imena.errors import ImenaError
 from imena.home import Home
-from imena.marc.read import read_file
 from imena.marc.validate import problems
 from imena.pipeline import catalogue, decisions, stages
 from imena.pipeline.export import export_relinked
 from imena.pipeline.ingest import ingest_sources
-from imena.store import records
 from imena.store.connection import open_store
-from tests.catalogue.records import ISBN_10, ISBN_13, book, lines, marc21_book, person, write
+from tests.catalogue.consortium import Consortium
+from tests.catalogue.records import ISBN_10, ISBN_13, book, lines, marc21_book, person
 
 OLENA = "$aКоваль$bО. П.$gОлена Петрівна"
 WIND = "Степовий вітер"
-
-
-class Consortium:
-    def __init__(self, store, folder):
-        self.store, self.folder, self.out = store, folder, folder / "out"
-
-    def run(self, **files):
-        """Each file holds all that its source has."""
-        paths = [write(self.folder / f"{source}.xml", *own) for source, own in files.items()]
-        ingest_sources(self.store, paths)
-        stages.consolidate(self.store, out=self.out)
-
-    def rows(self, name):
-        with (self.out / name).open(encoding="utf-8-sig") as file:
-            return list(csv.DictReader(file))
-
-    def persons(self):
-        return {
-            f"{row['source']}:{row['record_id']}": row["person_id"] for row in self.rows("concordance.csv")
-        }
-
-    def editions(self):
-        groups = {}
-        for row in self.rows("union-concordance.csv"):
-            groups.setdefault(row["edition_id"], set()).add(f"{row['source']}:{row['record_id']}")
-        return [group for group in groups.values() if len(group) > 1]
-
-    def records(self, name):
-        return [item.record for item in read_file(self.out / name)]
-
-    def key(self, source, record_id):
-        with self.store.snapshot() as db:
-            return records.find(db, source, record_id)
-
-
-@pytest.fixture
-def consortium(store, tmp_path):
-    return Consortium(store, tmp_path)
 
 
 def test_a_shared_book_settles_a_doubtful_pair(consortium):
@@ -142,6 +102,40 @@ def test_the_order_of_arrival_does_not_matter(consortium, new_database, monkeypa
         at_once = Consortium(store, tmp_path)
         at_once.run(kyiv=everything[::-1])
         assert ties(at_once) == gradually
+
+
+def test_a_repository_gives_headings_for_persons_only(consortium, tmp_path):
+    stated = [
+        ("title", WIND),
+        ("creator", "І. П. Гнатюк"),
+        ("contributor", "Львівський національний університет"),
+        ("contributor", "Martin Heidegger, 1889-1976"),
+        ("date", "2019-05-06T10:00:00Z"),
+        ("date", "2021"),
+        ("language", "uk_UA"),
+    ]
+    path = tmp_path / "repository.xml"
+    path.write_text(
+        '<OAI-PMH xmlns="http://www.openarchives.org/OAI/2.0/"><ListRecords><record>'
+        "<header><identifier>oai:repository:1</identifier></header><metadata>"
+        '<dc xmlns="http://www.openarchives.org/OAI/2.0/oai_dc/" xmlns:dc="http://purl.org/dc/elements/1.1/">'
+        + "".join(f"<dc:{name}>{value}</dc:{name}>" for name, value in stated)
+        + "</dc></metadata></record></ListRecords></OAI-PMH>",
+        encoding="utf-8",
+    )
+    ingest_sources(consortium.store, [path])
+    stages.consolidate(consortium.store, out=consortium.out)
+    export_relinked(consortium.store, consortium.out, [], headings=False)
+    ties = {row["heading"]: row["person_id"] for row in consortium.rows("name-ties.csv")}
+    assert list(ties) == ["Гнатюк, І. П.", "Heidegger, Martin, 1889-1976"]
+    for name in ("union-catalogue.mrc", "relinked/repository.xml"):
+        (record,) = consortium.records(name)
+        assert [field.first("3") for field in record.tagged("700", "702")] == list(ties.values())
+        assert lines(record, "101", "210", "712") == [
+            "101 ##$aukr",
+            "210 ##$d2021",
+            "712 02$aЛьвівський національний університет",
+        ]
 
 
 def editions_of_two_libraries():

@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from hashlib import blake2b
 
 from anyascii import anyascii
 from msgspec import Struct
@@ -41,6 +42,7 @@ class Book(Struct, frozen=True, omit_defaults=True, gc=False):
     part: str = ""  # a volume's own title, or the journal of an article
     volume: str = ""
     edition: str = ""  # empty for the first
+    history: str = ""  # a digest of the notes that tell this printing from others
     month: str = ""  # of a decree or a newspaper
     day: str = ""
     publishers: tuple[str, ...] = ()
@@ -88,6 +90,7 @@ def read_book(record: Record) -> Book:
         part=part,
         volume=volume,
         edition=_edition(record.first("205", "a"), subtitle),
+        history=_digest(wording.key(" ".join(_all(record, "305", "a")))),
         month=month,
         day=day,
         publishers=_distinct([wording.publisher_words(text) for f in imprints for text in f.values("c")]),
@@ -113,6 +116,10 @@ def _all(record: Record, tag: str, codes: str) -> list[str]:
 
 def _distinct(groups: list[tuple[str, ...]]) -> tuple[str, ...]:
     return tuple(sorted({value for group in groups for value in group}))
+
+
+def _digest(text: str) -> str:
+    return text and blake2b(text.encode(), digest_size=6).hexdigest()
 
 
 def _control_numbers(record: Record) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """Any stored bibliographic record as UNIMARC."""
 
+from imena.catalogue import dublin_core
 from imena.marc.convert import transform
 from imena.marc.received import Format
 from imena.marc.record import Field, Record
@@ -9,6 +10,8 @@ AUTHOR_OF_SET = "961"  # in IRBIS, whose records have a 920; a volume has no 700
 
 
 def as_unimarc(record: Record, format: Format) -> Record:
+    if format == "dc":
+        return dublin_core.tidy(record)
     return transform(record, STYLESHEET) if format == "marc21" else record
 
 

@@ -63,6 +63,9 @@ def contradiction(one: Book, other: Book) -> str:
         return "pages"
     if one.isbns and other.isbns:
         return "isbn" if set(one.isbns).isdisjoint(other.isbns) else ""
+    is_copied = not set(one.control_numbers).isdisjoint(other.control_numbers)
+    if one.history and other.history and one.history != other.history and not is_copied:
+        return "history"
     # A year's decrees share their title, and only the subtitle tells them apart.
     fewer_words = min(len(one.subtitle), len(other.subtitle))
     if len(set(one.subtitle) & set(other.subtitle)) < _SAME_SUBTITLE * fewer_words:

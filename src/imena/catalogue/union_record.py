@@ -13,6 +13,7 @@ from imena.marc.record import Field, Record
 from imena.merge import policies
 from imena.merge.policies import Offer, Policy
 
+_UNSTATED_100 = "        |        |||||und|50      ||"
 _COPY_OR_LINK_CODES = "569"  # they mean something only in the library's own record
 
 
@@ -55,6 +56,10 @@ def union_record(identifier: str, contributions: Sequence[Contribution]) -> Reco
     fields += [Field("035", "  ", [("a", f"({each.source}){each.record_id}")]) for each in contributions]
     fields += [Field("850", "  ", [("a", source)]) for source in sorted({each.source for each in ranked})]
     fields.append(Field("001", data=identifier))
+    # UNIMARC requires these two, and Dublin Core and IRBIS have neither.
+    tags = {field.tag for field in fields}
+    required = Field("100", "  ", [("a", _UNSTATED_100)]), Field("801", " 0", [("b", ranked[0].source)])
+    fields += [field for field in required if field.tag not in tags]
     leader = ranked[0].record.leader.ljust(24)
     type_of_record = "a" if leader[6] in " xyz" else leader[6]
     level = leader[7] if leader[7] in "acims" else "m"

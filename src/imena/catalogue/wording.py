@@ -112,6 +112,10 @@ def carrier(extent: str) -> str:
     return next((kind for kind in ("microform", "cassette", "electronic") if stated & _listed(kind)), "")
 
 
+def names_a_body(text: str) -> bool:
+    return any(word.lower() in _listed("body") for word in words(text))
+
+
 def pages(extent: str) -> int | None:
     """The longest sequence: 404 for "[2], X, 404 с.", and none for "2 т."."""
     longest = max((int(word) for word in words(extent) if word.isdecimal() and len(word) < 5), default=0)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import msgspec
 
 from imena.catalogue.book import Book
+from imena.catalogue.convert import as_unimarc
 from imena.catalogue.relink import Heading, Target, accepted_headings, relink
 from imena.files import replacing
 from imena.marc.convert import declaring_utf8
@@ -76,7 +77,10 @@ def relinked_records(settings: Settings, batch: Batch) -> list[Written]:
     headings = batch.headings()
     written = []
     for each in batch.holdings:
-        record = relinked(parse(each.raw, each.syntax, each.encoding), each.format, each, headings, settings)
+        record = parse(each.raw, each.syntax, each.encoding)
+        if each.format == "dc":  # it has no place for an id
+            record = as_unimarc(record, each.format)
+        record = relinked(record, each.format, each, headings, settings)
         written.append(serialised(declaring_utf8(record, each.format, is_bibliographic=True)))
     return written
 
