@@ -12,6 +12,15 @@ from imena.link.spark import rapids, scoring, submit
 from imena.link.spark.installation import require_spark
 from imena.settings.spark import Spark
 
+# A line of RAPIDS's account: a mark, the kind of node, its class, and perhaps a reason.
+_NODE = re.compile(r"^ *([*^!])(\w*) <(\w+)\$?> (.*)", re.MULTILINE)
+_PLACES = {
+    "*": "Operators on the GPU",
+    "^": "Expressions that go to the CPU, from an operator that stays on the GPU",
+    "!": "On the CPU",
+}
+_DRAWN_ALONG = "avoids excess CPU and GPU transfers"  # it has a GPU form, but stands beside one that has none
+
 
 class Explainer:
     def __init__(self, settings: Spark, jar: Path | None) -> None:
@@ -32,4 +41,18 @@ class Explainer:
 
 
 def table(account: str) -> str:
-    return ""
+    """Where each kind of operator would run, and how often it stands in the job's plans."""
+    places: dict[str, Counter[str]] = {mark: Counter() for mark in _PLACES}
+    for mark, kind, name, rest in _NODE.findall(account):
+        if (mark == "*" and kind != "Exec") or _DRAWN_ALONG in rest:
+            continue
+        function = rest.partition("(")[0]
+        places[mark][function if name == "ScalaUDF" else name] += 1
+    if not any(places.values()):
+        raise ImenaError(
+            "RAPIDS explained no plan. See that the files hold persons, and keep its account with --log."
+        )
+    lines = []
+    for mark, counts in places.items():
+        lines += [f"{_PLACES[mark]}:", *(f"  {count:4}  {name}" for name, count in sorted(counts.items()))]
+    return "\n".join(lines)

@@ -6,7 +6,10 @@ from imena.settings.spark import Spark, in_bytes
 
 _SMALL_INPUT = 2 << 20  # bytes of Parquet; about 30,000 records
 _INPUT_PER_PARTITION = 1 << 20  # blocking multiplies it some hundred times
-_OPTIMIZER = "org.apache.spark.sql.catalyst.optimizer"
+_PUSHDOWN_RULES = (
+    "org.apache.spark.sql.catalyst.optimizer.PushDownPredicates",
+    "org.apache.spark.sql.catalyst.optimizer.PushPredicateThroughNonJoin",
+)
 
 
 def input_bytes(folder: Path) -> int:
@@ -32,7 +35,7 @@ def properties(settings: Spark, folder: Path) -> dict[str, str]:
         "spark.sql.codegen.wholeStage": str(not is_small).lower(),
         "spark.sql.codegen.hugeMethodLimit": "8000",  # Java never compiles a longer method
         # Pushed down, the threshold on the weight gets a copy of each comparison for each of its levels.
-        "spark.sql.optimizer.excludedRules": f"{_OPTIMIZER}.PushDownPredicates,{_OPTIMIZER}.PushPredicateThroughNonJoin",
+        "spark.sql.optimizer.excludedRules": ",".join(_PUSHDOWN_RULES),
         "spark.sql.constraintPropagation.enabled": "false",
         # Spark judges by the size on disk, and would broadcast candidate pairs. StoringAPI chooses instead.
         "spark.sql.autoBroadcastJoinThreshold": "-1",
