@@ -8,6 +8,7 @@ from imena.pipeline import search_terms
 from imena.pipeline.query import Query
 from imena.pipeline.search_plan import Plan
 from imena.pipeline.workers import in_parallel
+from imena.progress import progress
 from imena.store import authorities, feed, search
 from imena.store.bulk import batched
 from imena.store.connection import Db, Store
@@ -39,14 +40,17 @@ def refresh_index(store: Store) -> None:
         latest, since = authorities.latest(db), search.indexed_edition(db, search_terms.VERSION)
         if latest is None or latest.number == since:
             return
-        search.start_update(db)
-        words: set[str] = set()
-        for entries, more in in_parallel(search_terms.index_batch, search.published_since(db, since, _BATCH)):
-            search.stage_entries(db, entries)
-            words |= more
-        forms = in_parallel(search_terms.word_forms, batched(words, _BATCH))
-        search.stage_words(db, set(chain.from_iterable(forms)))
-        search.finish_update(db, since, latest.number, search_terms.VERSION)
+        with progress("Indexed for search", "persons") as done:
+            search.start_update(db)
+            words: set[str] = set()
+            changed = search.published_since(db, since, _BATCH)
+            for entries, more in in_parallel(search_terms.index_batch, changed):
+                search.stage_entries(db, entries)
+                words |= more
+                done.advance(len(entries))
+            forms = in_parallel(search_terms.word_forms, batched(words, _BATCH))
+            search.stage_words(db, set(chain.from_iterable(forms)))
+            search.finish_update(db, since, latest.number, search_terms.VERSION)
 
 
 def find(db: Db, query: Query, *, offset: int = 0, limit: int = 20, similar: bool = False) -> Found:

@@ -8,7 +8,7 @@ from fastapi.responses import FileResponse
 
 from imena.home import Home
 from imena.pipeline.status import read_status
-from imena.store import pages
+from imena.store import pages, state
 from imena.store.connection import Db
 from imena.web.page import StaffPage
 
@@ -28,12 +28,13 @@ def read_figures(db: Db, home: Home) -> dict[str, Any]:
 def overview(page: StaffPage) -> Response:
     with page.store.snapshot() as db:
         figures, runs = read_figures(db, page.store.home), pages.recent_runs(db, _RUNS)
-    return page.render("overview.html", figures=figures, runs=runs, reports=_reports(page.store.home))
+        return page.render("overview.html", figures=figures, runs=runs, reports=_reports(db, page.store.home))
 
 
 @router.get("/reports/{name:path}")
 def report(page: StaffPage, name: str) -> Response:
-    path = _reports(page.store.home).get(name)
+    with page.store.snapshot() as db:
+        path = _reports(db, page.store.home).get(name)
     if path is None:
         raise HTTPException(404, "There is no such report. A run writes the reports.")
     return FileResponse(
@@ -41,9 +42,10 @@ def report(page: StaffPage, name: str) -> Response:
     )
 
 
-def _reports(home: Home) -> dict[str, Path]:
-    """Only these files of the home can be fetched."""
+def _reports(db: Db, home: Home) -> dict[str, Path]:
+    """Only these files can be fetched: the reports of the latest export, wherever it went."""
+    folder = Path(state.get(db, "last_export") or home.output)
+    if not (folder / "report.html").exists():
+        folder = home.output
     patterns = ("report.html", "quality/*.html", "quality/*.xlsx")
-    return {
-        path.relative_to(home.output).as_posix(): path for each in patterns for path in home.output.glob(each)
-    }
+    return {path.relative_to(folder).as_posix(): path for each in patterns for path in folder.glob(each)}

@@ -32,6 +32,8 @@ KINDS = {
 }
 _SCHEMES = {"wikidata": "Wikidata", "bnf": "BnF", "idref": "IdRef"}
 _NOTES = ("300", "330", "340")
+_LONGEST_IN_LIST = 130  # characters
+_MOST_IN_LIST = 6  # other forms, once not all of them fit
 
 
 class Link(NamedTuple):
@@ -53,7 +55,13 @@ class Profile:
 
     @property
     def list_form(self) -> str:
-        return list_form(self.person.heading, self.person.names[1:])
+        """A national file may know hundreds of forms. A list has room for a few, those of a named kind first."""
+        heading, others = self.person.heading, self.person.names[1:]
+        if len(whole := list_form(heading, others)) <= _LONGEST_IN_LIST:
+            return whole
+        ranked = sorted(others, key=lambda name: (name.relation[:1] in ("", "z"), name.role != "parallel"))
+        forms = [list_form(heading, ranked[:count]) for count in range(_MOST_IN_LIST + 1)]
+        return next((form for form in reversed(forms) if len(form) <= _LONGEST_IN_LIST), forms[0])
 
     @property
     def other_forms(self) -> list[str]:
@@ -91,6 +99,12 @@ class Profile:
     def web_pages(self) -> list[str]:
         addresses = [field.first("u") for field in self.record.tagged("856")]
         return [address for address in addresses if address.startswith(("https://", "http://"))]
+
+    @property
+    def places(self) -> list[str]:
+        return list(
+            dict.fromkeys(filter(None, (", ".join(f.values("dcba")) for f in self.record.tagged("640"))))
+        )
 
     @property
     def notes(self) -> list[str]:

@@ -1,5 +1,6 @@
 """Two persons side by side with the evidence: to decide a doubtful pair, or to see why two were joined."""
 
+from textwrap import shorten
 from typing import Annotated, NamedTuple
 
 from fastapi import APIRouter, HTTPException, Query, Response
@@ -9,6 +10,7 @@ from imena.errors import ImenaError
 from imena.link.explain import Explanation
 from imena.pipeline import search
 from imena.pipeline.catalogue import works_of
+from imena.pipeline.decisions import find_records
 from imena.pipeline.explain import explain
 from imena.pipeline.query import Clause
 from imena.store import feed, pages
@@ -75,13 +77,15 @@ def _pair(page: Page, a: int, b: int) -> dict[str, object]:
         together = records[a].person_id == records[b].person_id
         sides = [_side(db, records[key], alone=together) for key in (a, b)]
     left, right = sides
+    evidence = _evidence(page, a, b)
     return {
         "sides": sides,
         "headings": [
             marked(own.profile.heading, _names(other)) for own, other in ((left, right), (right, left))
         ],
         "rows": [_row(label, left, right) for label in left.facts if left.facts[label] or right.facts[label]],
-        "evidence": _evidence(page, a, b),
+        "evidence": evidence,
+        "through": _labelled(page, evidence.through if evidence else []),
     }
 
 
@@ -94,11 +98,14 @@ def _side(db: Db, record: pages.LibraryRecord, *, alone: bool) -> Side:
         profile, keys = Profile(read_unimarc(record)), [record.key]
     facts = {
         "Dates": [profile.dates] if profile.dates else [],
+        "Places": profile.places,
         "Other forms": profile.other_forms,
         "See also": [form for form, _ in profile.related],
         "Identifiers": [f"{link.label} {link.text}" for link in profile.identifiers],
         "Notes": profile.notes,
-        "Works": [f"{work.title} ({work.year})" if work.year else work.title for work in works_of(db, keys)],
+        "Works": [
+            f"{shorten(work.title, 90, placeholder='…')} {work.year or ''}" for work in works_of(db, keys)
+        ],
         "Records": [f"{each.source}:{each.record_id}" for each in pages.library_records(db, keys).values()],
     }
     return Side(record, profile, facts)
@@ -113,7 +120,15 @@ def _row(label: str, left: Side, right: Side) -> Row:
     for own, other in ((left, right), (right, left)):
         against = _names(other) if label == "Other forms" else other.facts[label]
         cells.append([marked(value, against if label in _COMPARED else []) for value in own.facts[label]])
+        if label in _COMPARED:  # what the two have in common must not be folded away
+            cells[-1].sort(key=lambda pieces: any(piece.difference == "different" for piece in pieces))
     return Row(label, cells)
+
+
+def _labelled(page: Page, labels: list[str]) -> list[pages.LibraryRecord]:
+    keys = find_records(page.store, labels)
+    with page.store.snapshot() as db:
+        return list(pages.library_records(db, keys).values())
 
 
 def _evidence(page: Page, a: int, b: int) -> Explanation | None:
