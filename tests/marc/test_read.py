@@ -236,4 +236,4 @@ def test_a_missing_file(tmp_path):
 
 def test_an_unreadable_subfield_code_is_not_guessed():
     [item] = read(as_iso2709([person("1", "$aФранко$щІван")]))
-    assert isinstance(item, Rejected) and "'щ'" in item.reason
+    assert isinstance(item, Rejected) and "'щ'" in item.reason and item.record_id == "1"

@@ -94,6 +94,7 @@ def rows_of(path, **dialect):
         return list(csv.DictReader(file, **dialect))
 
 
+@pytest.mark.drill
 def test_all_authority_samples_become_one_valid_file(shared, require, imena, tmp_path):
     origins = [
         row for row in rows_of(shared / "samples/ORIGINS.tsv", delimiter="\t") if "-auth/" in row["file"]
@@ -108,7 +109,10 @@ def test_all_authority_samples_become_one_valid_file(shared, require, imena, tmp
     read, persons, other, deleted, rejected = map(int, re.findall(r"\d+", summary.replace(",", "")))
     assert read == persons + other + deleted + rejected == sum(counts.values())
     concordance = rows_of(tmp_path / "concordance.csv")
-    assert (len(concordance), len(rows_of(tmp_path / "rejected.csv"))) == (persons, rejected)
+    # The one book among the GND records names its arranger, who gets a provisional record.
+    sent = Counter(row["source"] for row in concordance)
+    assert (sent.total(), len(rows_of(tmp_path / "rejected.csv"))) == (persons + 1, rejected)
+    assert sent["lc-naf-2018-5000"] == PERSONS["lc-naf-2018-5000.mrc"] - 61  # which are deleted
 
     xml = etree.parse(tmp_path / "authorities.xml")
     etree.XMLSchema(etree.parse(shared / "samples/schemas/MARC21slim.xsd")).assertValid(xml)

@@ -6,6 +6,7 @@ import pytest
 from lxml import etree
 
 from imena.marc import write
+from imena.marc.conform import conforming
 from imena.marc.record import Field
 from imena.marc.validate import problems
 from tests.marc.samples import UKRAINIANS, as_iso2709, as_json, as_marcxml, person, read
@@ -95,3 +96,23 @@ def test_validation(field, problem):
 
 def test_mandatory_fields():
     assert problems(UKRAINIANS[0]) == ["mandatory field 801 is missing"]
+
+
+@pytest.mark.parametrize(
+    ("field", "expected"),
+    [
+        (Field("801", "  ", [("b", "BnF")]), [[("b", "BnF")]]),
+        (
+            Field("810", "  ", [("a", "1"), ("b", "p. 2"), ("a", "3")]),
+            [[("a", "1"), ("b", "p. 2")], [("a", "3")]],
+        ),
+        (
+            Field("856", "4 ", [("z", "See"), ("u", "1"), ("u", "2")]),
+            [[("z", "See"), ("u", "1")], [("u", "2")]],
+        ),
+    ],
+)
+def test_a_field_is_made_valid_with_nothing_lost(field, expected):
+    assert problems(valid_person(field))
+    assert [part.subfields for part in conforming(field)] == expected
+    assert problems(valid_person(*conforming(field))) == []

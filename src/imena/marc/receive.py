@@ -30,21 +30,19 @@ def parse(raw: bytes, syntax: str, encoding: str) -> Record:
             return repair(marcxml.from_element(parse_fragment(raw)), [])
         if syntax == "dc":
             return repair(dublin_core.from_element(parse_fragment(raw)), [])
-        return _parse_text(raw, decode(raw, encoding), syntax, encoding, [])
+        return repair(_parse_text(raw, decode(raw, encoding), syntax, encoding, []), [])
     except BrokenRecordError as error:
         raise ImenaError(f"a stored record cannot be read again: {error}") from None
 
 
 def _parse_text(raw: bytes, text: str, syntax: str, encoding: str, faults: list[Fault]) -> Record:
     if syntax == "iso2709":
-        record = iso2709.parse(raw, text, encoding, faults)
-    elif syntax == "json":
-        record = marcjson.parse(text)
-    elif syntax == "mrk":
-        record = mnemonic.parse(text)
-    else:
-        record = irbis.parse(text, faults)
-    return repair(record, faults)
+        return iso2709.parse(raw, text, encoding, faults)
+    if syntax == "json":
+        return marcjson.parse(text)
+    if syntax == "mrk":
+        return mnemonic.parse(text)
+    return irbis.parse(text, faults)
 
 
 def receive_bytes(raw: bytes, syntax: str, decoder: Decoder, position: int) -> Received | Rejected:
@@ -53,7 +51,7 @@ def receive_bytes(raw: bytes, syntax: str, decoder: Decoder, position: int) -> R
     try:
         text, encoding = decoder.decode(raw)
         record = _parse_text(raw, text, syntax, encoding, faults)
-        received = _received(raw, syntax, encoding, record, position, faults)
+        received = _received(raw, syntax, encoding, repair(record, faults), position, faults)
     except IntermarcError:
         raise
     except BrokenRecordError as error:
