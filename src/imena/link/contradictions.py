@@ -8,7 +8,7 @@ from typing import TypeVar
 from imena.link.compare import forename_fit
 from imena.link.evidence import read_evidence
 from imena.link.forms import Facts, Form, Span
-from imena.link.levels import NEAR_YEARS, YOUNGEST_PUBLISHED
+from imena.link.levels import FAR_YEARS, NEAR_YEARS, YOUNGEST_PUBLISHED
 from imena.names.forename_keys import Forename
 
 T = TypeVar("T")
@@ -35,7 +35,7 @@ class Reason(StrEnum):
 _BOTH_DATES = ("both_same", "both_close")
 _SHARED = ("shared", "shared_verified")
 _SHORT_FORENAMES = ("none", "one_sided", "initials", "initial", "translated_initial")
-_ALIKE = ("same", "equivalent", "by_ear", "near", "among_others")
+_ALIKE = ("same", "reordered", "shifted", "equivalent", "by_ear", "near", "among_others")
 _OTHER_FORENAMES = ("other_initial", "different")
 
 
@@ -161,12 +161,13 @@ def _dates_differ(some: set[Facts], others: set[Facts]) -> bool:
 
 
 def _dates_agree(a: Facts, b: Facts) -> bool:
-    slack = NEAR_YEARS + max(a.slack, b.slack)
-    if _within(a.window, b.window, slack) and _within(a.died, b.died, slack):
+    if _within(a.window, b.window, NEAR_YEARS + max(a.slack, b.slack)) and _within(
+        a.died, b.died, NEAR_YEARS + max(a.died_slack, b.died_slack)
+    ):
         return True
-    return bool(a.died and a.died == b.died) or bool(
-        a.born and a.born == b.born and _within(a.died, b.died, 10)
-    )
+    if a.died and b.died:
+        return a.died == b.died or (bool(a.born) and a.born == b.born and _within(a.died, b.died, FAR_YEARS))
+    return bool(a.died or b.died) and (a.died or a.born) == (b.died or b.born)  # a death written as a birth
 
 
 def _within(a: Span | None, b: Span | None, years: int) -> bool:

@@ -1,6 +1,7 @@
 """Score the pairs of person records. The same SQL runs on DuckDB and on Spark."""
 
 import math
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +14,14 @@ from imena.link.model import Model
 from imena.link.scoring import SplinkAPI, SplinkTable
 from imena.link.tables import literal, open_duckdb
 from imena.settings.link import Link
+
+# Only these are read for each pair. Lists are slow to copy.
+COMPARED_COLUMNS = ", ".join(
+    sorted(
+        {"form_id", "common", "surname_skeleton", "given_listed", "middle_listed"}
+        | set(re.findall(r"(\w+)_l\b", str(COMPARISONS))) - {"namesakes"}
+    )
+)
 
 
 class Job(NamedTuple):
@@ -59,16 +68,17 @@ def links(api: SplinkAPI, model: Model, settings: Link, *, only_changed: bool) -
 
 def candidates(api: SplinkAPI, *, only_changed: bool = False) -> SplinkTable:
     """The pairs of forms that share a block of bearable size."""
+    oversized = "SELECT cast(value AS bigint) AS oversized FROM frequencies WHERE part = 'block'"
     blocks = f"""
-        SELECT form_id, key, block FROM ({blocking.blocks_query("forms")}) AS every_block
-        ANTI JOIN (SELECT value FROM frequencies WHERE part = 'block') AS oversized ON block = value
+        SELECT * FROM ({blocking.members_query("forms")}) AS members
+        ANTI JOIN ({oversized}) AS too_large ON block = oversized
     """
-    rule = "l.block = r.block AND l.key <> r.key"
+    rule = blocking.pair_rule()
     if only_changed:
-        changed_forms = "(SELECT forms.* FROM forms SEMI JOIN changed ON forms.key = changed.key)"
+        touched = "SELECT explode(blocks) AS touched FROM forms SEMI JOIN changed ON forms.key = changed.key"
         blocks = f"""
             SELECT b.*, changed.key IS NOT NULL AS fresh FROM ({blocks}) AS b
-            SEMI JOIN ({blocking.blocks_query(changed_forms)}) AS touched ON b.block = touched.block
+            SEMI JOIN ({touched}) AS of_changed ON b.block = touched
             LEFT JOIN changed ON b.key = changed.key
         """
         rule += " AND (l.fresh OR r.fresh)"
@@ -83,10 +93,12 @@ def predict(api: SplinkAPI, pairs: SplinkTable, model: Model, at_least: float | 
     counted = api.query_sql("SELECT value, bearers FROM frequencies WHERE part = 'total'").as_record_list()
     totals = {row["value"]: row["bearers"] for row in counted}
     paired = f"SELECT join_key_l AS id FROM {pairs.physical_name} UNION SELECT join_key_r FROM {pairs.physical_name}"
-    forms = f"(SELECT forms.* FROM forms SEMI JOIN ({paired}) AS paired ON form_id = id)"
+    forms = f"(SELECT {COMPARED_COLUMNS} FROM forms SEMI JOIN ({paired}) AS paired ON form_id = id)"
     rows = api.query_sql(with_frequencies(forms, "frequencies", totals))
     prior = prior_weight(model, totals)
-    return scoring.weigh(api, rows.physical_name, pairs, COMPARISONS, model.weights, prior, at_least)
+    weighed = scoring.weigh(api, rows.physical_name, pairs, COMPARISONS, model.weights, prior, at_least)
+    rows.drop_table_from_database_and_remove_from_cache()
+    return weighed
 
 
 def prior_weight(model: Model, totals: dict[str, int]) -> float:

@@ -82,13 +82,10 @@ def weigh_pair(a: Side, b: Side, model: Model, frequencies: bytes) -> Weighing:
     with tempfile.TemporaryDirectory(prefix="imena-") as name, tables.open_duckdb(Path(name)) as connection:
         prior = prior_weight(model, _load(connection, Path(name), (a, b), frequencies))
         if (model.digest, prior) not in _queries:
-            from splink import DuckDBAPI
-
-            api = DuckDBAPI(connection)
-            query = scoring.weighing_query(api, "side_0", "side_1", COMPARISONS, model.weights, prior)
-            _queries[model.digest, prior] = query
+            steps = scoring.weighing_steps("duckdb", "weighed", "pairs", COMPARISONS, model.weights, prior)
+            _queries[model.digest, prior] = steps
         result = connection.execute(f"""
-            SELECT *, {EVIDENCE_SQL} AS evidence FROM ({_queries[model.digest, prior]})
+            {_queries[model.digest, prior]} SELECT *, {EVIDENCE_SQL} AS evidence FROM {scoring.PREDICTIONS}
             ORDER BY round(match_weight, 4) DESC, evidence DESC, form_id_l, form_id_r LIMIT 1
         """)
         row = dict(zip((column[0] for column in result.description), result.fetchall()[0], strict=True))
@@ -117,7 +114,7 @@ def chain(joins: list[Join], a: int, b: int) -> list[Join]:
 def _load(
     connection: duckdb.DuckDBPyConnection, folder: Path, sides: tuple[Side, Side], frequencies: bytes
 ) -> dict[str, int]:
-    """Make the tables side_0 and side_1, and return the totals of the frequencies."""
+    """Make the tables `weighed` and `pairs`, and return the totals of the frequencies."""
     counts, lines = folder / "frequencies.parquet", folder / "forms.ndjson"
     counts.write_bytes(frequencies)
     lines.write_bytes(
@@ -132,8 +129,8 @@ def _load(
     )
     connection.execute(f"""
         CREATE TABLE weighed AS {with_frequencies("forms", "frequencies", totals)};
-        CREATE VIEW side_0 AS FROM weighed WHERE key = 0;
-        CREATE VIEW side_1 AS FROM weighed WHERE key = 1
+        CREATE TABLE pairs AS SELECT 0 AS match_key, l.form_id AS join_key_l, r.form_id AS join_key_r
+        FROM forms l JOIN forms r ON l.key < r.key
     """)
     return totals
 

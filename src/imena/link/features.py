@@ -14,13 +14,13 @@ from imena.names.scripts import CYRILLIC, LATIN
 
 __all__ = ["FEATURES_VERSION", "MOST_FORMS", "Form", "forms_of", "name_forms"]
 
-FEATURES_VERSION = 1  # a new number has every stored record prepared again
+FEATURES_VERSION = 2  # a new number has every stored record prepared again
 MOST_FORMS = 64  # national files give a famous person hundreds of variants
 
 _LONGEST_LIFE = 110
 _YOUNGEST_AUTHOR = 5
 _NO_WORKS = Works()
-_NAMELESS = Surname("", (), (), "")
+_NAMELESS = Surname("", (), (), (), "")
 _ORDER: dict[Kind, int] = {"stated": 0, "variant": 1, "swapped": 2, "part": 3}
 
 
@@ -153,7 +153,8 @@ def _facts(person: Person, sex: str) -> Facts:
         _span(life.born),
         _span(life.died),
         _window(life),
-        _slack(life),
+        _slack(life.born or life.died),
+        _slack(life.died),
         sex,
         tuple([f"{number.scheme}:{number.value}" for number in person.identifiers]),
         tuple([f"{number.scheme}:{number.value}" for number in person.identifiers if number.verified]),
@@ -178,11 +179,7 @@ def _window(life: Lifespan) -> Span | None:
     return None
 
 
-def _slack(life: Lifespan) -> int:
-    slack = 0
-    for years in (life.born, life.died):
-        if years and (years.doubtful or years.latest < 1600):
-            slack = 5
-        elif years and years.latest < 1780:
-            slack = max(slack, 1)
-    return slack
+def _slack(years: Years | None) -> int:
+    if years is None or (years.latest >= 1780 and not years.doubtful):
+        return 0
+    return 5 if years.doubtful or years.latest < 1600 else 1

@@ -17,6 +17,7 @@ class Surname(Struct, frozen=True, omit_defaults=True, gc=False):
     spelling: str = field(name="w")
     sounds: tuple[str, ...] = field(name="s")
     skeletons: tuple[str, ...] = field(name="k")
+    outlines: tuple[str, ...] = field(name="o")
     soundex: str = field(name="x")
     masculine: str = field(default="", name="m")  # the sound of Іванов, for Іванова
     common: bool = field(default=False, name="c")
@@ -28,7 +29,8 @@ class Facts(Struct, frozen=True, omit_defaults=True, gc=False):
     born: Span | None = None
     died: Span | None = None
     window: Span | None = None  # when the person must have been born, by all the dates
-    slack: int = 0  # years by which doubtful or early dates may be out
+    slack: int = 0  # years by which a doubtful or early birth may be out
+    died_slack: int = 0
     sex: str = ""
     identifiers: tuple[str, ...] = ()  # scheme:value
     verified: tuple[str, ...] = ()

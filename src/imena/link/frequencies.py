@@ -68,9 +68,12 @@ def count(forms: Path, out: Path, settings: Link) -> None:
 
 
 def _oversized_blocks(scale: float) -> str:
+    members, largest = f"({blocking.members_query('forms')})", blocking.largest_block(scale)
+    # Counting distinct records is slow, so it is done only where there are enough forms.
     return f"""
-        SELECT 'block', block, count(*) FROM (SELECT DISTINCT rule, block, key FROM ({blocking.blocks_query("forms")}))
-        GROUP BY rule, block HAVING count(*) > {blocking.largest_block(scale)}
+        SELECT 'block', block, count(DISTINCT key) AS records FROM {members}
+        SEMI JOIN (SELECT block FROM {members} GROUP BY block HAVING count(*) > {largest}) USING (block)
+        GROUP BY block HAVING records > {largest}
     """
 
 

@@ -35,6 +35,7 @@ _REORDERED = "words_l = words_r AND surname_sound_l <> surname_sound_r"
 _SLIP = f"""length(surname_l) + length(surname_r) > 8 AND ({_edits("surname_sound", 1)} OR {_edits("surname", 1)}
     OR (length(surname_l) = length(surname_r) AND {_edits("surname", 2)} AND {_similar("surname", 0.94)}))"""
 _BY_EAR = f"{_OTHER_TONGUE} AND {_share('surname_skeletons')}"
+_ALIKE = f"({_similar('surname_sound', 0.8)} OR {_similar('surname', 0.8)})"
 
 SURNAME = Comparison(
     "surname",
@@ -59,10 +60,10 @@ SURNAME = Comparison(
             "surname",
         ),
         Level(
-            "by_ear",
-            "the same when spelt by ear",
-            f"{_BY_EAR} AND ({_similar('surname_sound', 0.8)} OR {_similar('surname', 0.8)})",
-            -2,
+            "pronounced",
+            "pronounced alike in another language",
+            f"{_OTHER_TONGUE} AND NOT (slavic_l AND slavic_r) AND {_share('surname_outlines')}",
+            -1.5,
             "surname_skeleton",
         ),
         Level(
@@ -72,8 +73,23 @@ SURNAME = Comparison(
             -5,
             "surname",
         ),
-        Level("consonants", "the same consonants in another language", _BY_EAR, -4, "surname_skeleton"),
         Level("neighbour", "one letter apart, but both are known surnames", _SLIP, -8, "surname"),
+        Level(
+            "vague",
+            "the same consonants, with no more than an initial to go by",
+            _either_lacks("given_sound") + f" AND {_BY_EAR} AND NOT {_ALIKE}",
+            -9,
+            "surname_skeleton",
+        ),
+        Level(
+            "vowels",
+            "Slavic surnames with other vowels",
+            f"slavic_l AND slavic_r AND {_BY_EAR}",
+            -6,
+            "surname_skeleton",
+        ),
+        Level("by_ear", "the same when spelt by ear", f"{_BY_EAR} AND {_ALIKE}", -3, "surname_skeleton"),
+        Level("consonants", "the same consonants in another language", _BY_EAR, -4, "surname_skeleton"),
         Level(
             "near_by_ear",
             "similar in another script",
@@ -100,8 +116,8 @@ def _initial_levels(name: str) -> tuple[Level, ...]:
     """For when one of the two is only an initial."""
     letters = f"{name}_letters"
     short = _either_lacks(f"{name}_sound")
-    same = f"""(substr({name}_l, 1, 1) = substr({name}_r, 1, 1) AND {letters}_l = {letters}_r
-        OR {_OTHER_SCRIPT} AND ({letters}_l & {letters}_r) <> 0)"""
+    same = f"""({_OTHER_SCRIPT} AND ({letters}_l & {letters}_r) <> 0
+        OR {letters}_l = {letters}_r AND (script_l = 'ca' OR substr({name}_l, 1, 1) = substr({name}_r, 1, 1)))"""
     translated = _both_ways(
         f"{name}_sound_{{b}} IS NULL AND ({name}_translations_{{a}} & {letters}_{{b}}) <> 0"
     )
@@ -133,8 +149,9 @@ def _unlisted(name: str) -> str:
 GIVEN = Comparison(
     "given",
     "Forename",
-    f"({_REORDERED})",
+    "given_l IS NULL AND given_r IS NULL AND surname_l IS NULL",
     (
+        Level("reordered", "the same words in another order", _REORDERED, -2, "given"),
         Level("none", "neither has one", "given_l IS NULL AND given_r IS NULL", 2),
         Level("one_sided", "only one has one", _either_lacks("given"), -2),
         *_initial_levels("given"),
@@ -165,7 +182,7 @@ GIVEN = Comparison(
         Level(
             "among_others",
             "one is a later forename of the other",
-            _both_ways("arrays_overlap(given_sounds_{a}, later_{b})"),
+            _both_ways("arrays_overlap(coalesce(given_roots_{a}, given_sounds_{a}), later_{b})"),
             -5,
             "given",
         ),
@@ -201,6 +218,12 @@ MIDDLE = Comparison(
             -2,
             "middle",
         ),
+        Level(
+            "shifted",
+            "one is the first forename of the other",
+            _both_ways("arrays_overlap(coalesce(given_roots_{a}, given_sounds_{a}), later_{b})"),
+            0,
+        ),
         Level("other_patronymic", "different patronymics", "patronymic_l AND patronymic_r", -9),
         Level("other_kind", "a patronymic and a second forename", "patronymic_l OR patronymic_r", -2),
         Level("different", "different", _ELSE, -4),
@@ -217,10 +240,12 @@ def _known_to(event: str, years: int) -> str:
 
 
 NEAR_YEARS, FAR_YEARS = 1, 10
-_NEAR, _FAR = (f"{years} + greatest(slack_l, slack_r)" for years in (NEAR_YEARS, FAR_YEARS))
-_SAME = {event: f"({_known_to(event, 2)} AND {_within(event, '0')})" for event in ("born", "died")}
-_CLOSE = {event: f"({_known_to(event, 10)} AND {_within(event, _NEAR)})" for event in ("born", "died")}
-_APART = f"(NOT {_within('born', _NEAR)} OR NOT {_within('died', _NEAR)})"
+_SLACK = {"born": "greatest(slack_l, slack_r)", "died": "greatest(died_slack_l, died_slack_r)"}
+_NEAR = {event: _within(event, f"{NEAR_YEARS} + {slack}") for event, slack in _SLACK.items()}
+_FAR = f"{FAR_YEARS} + {_SLACK['born']}"
+_SAME = {event: f"({_known_to(event, 2)} AND {_within(event, '0')})" for event in _SLACK}
+_CLOSE = {event: f"({_known_to(event, 10)} AND {_NEAR[event]})" for event in _SLACK}
+_APART = f"(NOT {_NEAR['born']} OR NOT {_NEAR['died']})"
 
 DATES = Comparison(
     "dates",
@@ -231,8 +256,14 @@ DATES = Comparison(
         Level(
             "both_close",
             "nearly the same years of birth and death",
-            f"{_CLOSE['born']} AND {_CLOSE['died']}",
+            f"{_CLOSE['born']} AND {_CLOSE['died']} AND ({_SAME['born']} OR {_SAME['died']})",
             7,
+        ),
+        Level(
+            "misplaced",
+            "the only year of one is the year of death of the other",
+            _both_ways("died_to_{a} IS NULL AND born_from_{a} = born_to_{a} AND born_to_{a} = died_to_{b}"),
+            -1,
         ),
         Level(
             "mixed",

@@ -4,9 +4,11 @@ import hashlib
 from functools import cache
 from pathlib import Path
 
+import duckdb
 import msgspec
 
 from imena.errors import ImenaError
+from imena.link.blocking import RULES
 from imena.link.levels import COMPARISONS
 
 SHIPPED = Path(__file__).with_name("data") / "model.json"
@@ -21,7 +23,9 @@ class Model(msgspec.Struct, frozen=True):
     @property
     def digest(self) -> str:
         """Changes whenever stored links must be scored again."""
-        return hashlib.sha256(msgspec.json.encode([self.prior, self.weights, COMPARISONS])).hexdigest()[:16]
+        # Blocks are DuckDB's hashes, which a new release may change.
+        rules = [self.prior, self.weights, COMPARISONS, RULES, duckdb.__version__]
+        return hashlib.sha256(msgspec.json.encode(rules)).hexdigest()[:16]
 
     def as_json(self) -> str:
         return msgspec.json.format(msgspec.json.encode(self)).decode() + "\n"

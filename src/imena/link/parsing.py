@@ -91,6 +91,7 @@ def surname(text: str, particles: Words = ()) -> Surname | None:
         core.spelling,
         tuple(dict.fromkeys(core.sounds + full.sounds)),
         tuple(dict.fromkeys(core.skeletons + full.skeletons)),
+        tuple(dict.fromkeys(core.outlines + full.outlines)),
         jellyfish.soundex(core.spelling),
         "" if masculine == core.sounds[0] else masculine,
         not _common_surnames().isdisjoint((masculine, *core.sounds)),

@@ -10,6 +10,10 @@ SplinkTable = Any  # a SplinkDataFrame
 Weights = Mapping[str, Mapping[str, float]]  # by comparison, then by level
 
 
+PREDICTIONS = "__splink__df_predict"
+_SETTINGS: dict[str, Any] = {"link_type": "dedupe_only", "unique_id_column_name": "form_id"}
+
+
 class Level(NamedTuple):
     code: str
     label: str
@@ -37,8 +41,11 @@ def probability(weight: float) -> float:
 
 def candidate_pairs(api: SplinkAPI, blocks: str, rule: str) -> SplinkTable:
     """The distinct pairs of `form_id` that a Splink blocking rule finds in a table."""
-    settings = {"comparisons": [], "blocking_rules_to_generate_predictions": [rule]}
-    found = _linker(api, blocks, settings).inference.compute_blocked_pairs_for_predict()
+    from splink import Linker
+
+    settings = {**_SETTINGS, "comparisons": [], "blocking_rules_to_generate_predictions": [rule]}
+    linker = Linker(api.register(blocks), settings, log_level=None, validate_settings=False)
+    found = linker.inference.compute_blocked_pairs_for_predict()
     pairs = api.query_sql(f"SELECT DISTINCT match_key, join_key_l, join_key_r FROM {found.physical_name}")
     found.drop_table_from_database_and_remove_from_cache()
     return pairs
@@ -53,42 +60,44 @@ def weigh(
     prior: float,
     at_least: float | None,
 ) -> SplinkTable:
-    """Splink's predictions: form_id_l, form_id_r, match_weight, and gamma_ and mw_ for each comparison."""
-    linker = _scorer(api, rows, comparisons, weights, prior)
-    linker.table_management.register_blocked_pairs_for_predict(pairs)
-    return linker.inference.predict(threshold_match_weight=at_least, warning_mode="never")
+    """form_id_l, form_id_r, match_weight and each comparison's gamma_, for the pairs that weigh enough."""
+    dialect = api.sql_dialect.sql_dialect_str
+    steps = weighing_steps(dialect, rows, pairs.physical_name, comparisons, weights, prior)
+    gammas = ", ".join(f"gamma_{comparison.code}" for comparison in comparisons)
+    enough = "true" if at_least is None else f"match_weight >= {at_least}"
+    return api.query_sql(
+        f"SELECT * FROM ({steps} SELECT form_id_l, form_id_r, match_weight, {gammas} FROM {PREDICTIONS}) "
+        f"AS weighed WHERE {enough}"
+    )
 
 
-def weighing_query(
-    api: SplinkAPI, left: str, right: str, comparisons: Sequence[Comparison], weights: Weights, prior: float
+def weighing_steps(
+    dialect: str, rows: str, pairs: str, comparisons: Sequence[Comparison], weights: Weights, prior: float
 ) -> str:
-    """Splink's SQL for weighing every row of one table against every row of another, to run again and again."""
-    linker = _scorer(api, left, comparisons, weights, prior)
-    return str(linker.inference.score_pairs(api.register(left), api.register(right)).sql_used_to_create)
+    """Splink's SQL, as a WITH clause that ends in PREDICTIONS. The rows bring their own tf_ columns.
 
+    `Linker.predict` runs the same SQL, but copies the rows twice and keeps every column of every pair.
+    """
+    from splink import SettingsCreator
+    from splink.internals.comparison_vector_values import compute_comparison_vector_values_from_id_pairs_sqls
+    from splink.internals.predict import predict_from_comparison_vectors_sqls_using_settings
 
-def _scorer(
-    api: SplinkAPI, rows: str, comparisons: Sequence[Comparison], weights: Weights, prior: float
-) -> Any:
-    settings = {
-        "probability_two_random_records_match": probability(prior),
-        "comparisons": [_comparison(comparison, weights[comparison.code]) for comparison in comparisons],
-        "retain_matching_columns": True,
-        "retain_intermediate_calculation_columns": True,
-    }
-    linker = _linker(api, rows, settings)
-    for column in {level.frequency for comparison in comparisons for level in comparison.levels} - {""}:
-        # The rows bring their tf_ columns. Without a table in its place, Splink would count them afresh.
-        unused = api.query_sql(f"SELECT {column}, tf_{column} FROM {rows} LIMIT 0")
-        linker.table_management.register_term_frequency_lookup(unused, column)
-    return linker
-
-
-def _linker(api: SplinkAPI, table: str, settings: dict[str, Any]) -> Any:
-    from splink import Linker
-
-    settings = {"link_type": "dedupe_only", "unique_id_column_name": "form_id", **settings}
-    return Linker(api.register(table), settings, log_level=None, validate_settings=False)
+    settings = SettingsCreator(
+        **_SETTINGS,
+        probability_two_random_records_match=probability(prior),
+        comparisons=[_comparison(comparison, weights[comparison.code]) for comparison in comparisons],
+        retain_intermediate_calculation_columns=True,
+    ).get_settings(dialect)
+    steps = compute_comparison_vector_values_from_id_pairs_sqls(
+        settings._columns_to_select_for_blocking,
+        settings._columns_to_select_for_comparison_vector_values,
+        input_tablename_l=rows,
+        input_tablename_r=rows,
+        source_dataset_input_column=None,
+        unique_id_input_column=settings.column_info_settings.unique_id_input_column,
+    ) + predict_from_comparison_vectors_sqls_using_settings(settings)
+    named = ", ".join(f"{step['output_table_name']} AS ({step['sql']})" for step in steps)
+    return f"WITH __splink__blocked_id_pairs AS (SELECT * FROM {pairs}), {named}"
 
 
 def _comparison(comparison: Comparison, weights: Mapping[str, float]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from pathlib import Path
 import duckdb
 
 from imena.errors import ImenaError
+from imena.link import blocking
 from imena.link.features import MOST_FORMS
 
 # All SQL for scoring is written once, as Spark reads it. These teach DuckDB the same words.
@@ -17,11 +18,12 @@ _SPARK_FUNCTIONS = """
     CREATE MACRO startswith(a, b) AS starts_with(a, b);
 """
 
+_SLAVIC = "..(nko|[qwni]uk|ova?|[sc]k[ia]|viq)$"  # the sounds of the commonest endings
 _FORENAME = "STRUCT(w TEXT, l INT, t INT, s TEXT[], k TEXT[], r TEXT[], p BOOL)"
 _FORM = f"""STRUCT(
-    s STRUCT(w TEXT, s TEXT[], k TEXT[], x TEXT, m TEXT, c BOOL), g {_FORENAME}, m {_FORENAME},
+    s STRUCT(w TEXT, s TEXT[], k TEXT[], o TEXT[], x TEXT, m TEXT, c BOOL), g {_FORENAME}, m {_FORENAME},
     l TEXT[], w TEXT, t TEXT, k TEXT, n TEXT, e TEXT[],
-    f STRUCT(born INT[], died INT[], "window" INT[], slack INT, sex TEXT, identifiers TEXT[], verified TEXT[],
+    f STRUCT(born INT[], died INT[], "window" INT[], slack INT, died_slack INT, sex TEXT, identifiers TEXT[], verified TEXT[],
              isbns TEXT[], titles TEXT[], coauthors TEXT[], first_published INT, from_works BOOL,
              undifferentiated BOOL)
 )"""
@@ -38,12 +40,13 @@ def _forename_columns(part: str, name: str) -> str:
 def forms_query(ndjson: Path) -> str:
     """One row for each form. A missing value is NULL, never empty."""
     columns = f"{{key: 'BIGINT', forms: '{_FORM}[]'}}"
-    return f"""
+    plain = f"""
         SELECT key * {MOST_FORMS} + place - 1 AS form_id, key,
             coalesce(form.k, 'stated') AS kind,
             coalesce(form.t, 'ba') AS tongue, coalesce(form.t[:2], 'ba') AS script,
             nullif(form.s.w, '') AS surname, form.s.s[1] AS surname_sound, form.s.s AS surname_sounds,
             form.s.k[1] AS surname_skeleton, form.s.k AS surname_skeletons, nullif(form.s.x, '') AS soundex,
+            form.s.o AS surname_outlines, regexp_matches(form.s.s[1], '{_SLAVIC}') AS slavic,
             form.s.m AS masculine, coalesce(form.s.c, false) AS common,
             {_forename_columns("form.g", "given")}, {_forename_columns("form.m", "middle")},
             coalesce(form.m.p, false) AS patronymic,
@@ -51,7 +54,8 @@ def forms_query(ndjson: Path) -> str:
             facts.born[1] AS born_from, facts.born[2] AS born_to,
             facts.died[1] AS died_from, facts.died[2] AS died_to,
             facts."window"[1] AS window_from, facts."window"[2] AS window_to,
-            coalesce(facts.slack, 0) AS slack, facts.sex, facts.identifiers, facts.verified,
+            coalesce(facts.slack, 0) AS slack, coalesce(facts.died_slack, 0) AS died_slack,
+            facts.sex, facts.identifiers, facts.verified,
             list_transform(facts.identifiers, lambda id: split_part(id, ':', 1)) AS schemes,
             list_transform(facts.verified, lambda id: split_part(id, ':', 1)) AS verified_schemes,
             facts.isbns, facts.titles, facts.coauthors, facts.first_published,
@@ -62,6 +66,7 @@ def forms_query(ndjson: Path) -> str:
             FROM read_json({literal(ndjson)}, format = 'newline_delimited', columns = {columns})
         )
     """
+    return f"SELECT *, {blocking.stored_columns()} FROM ({plain})"
 
 
 def literal(path: Path) -> str:
@@ -89,4 +94,6 @@ def open_duckdb(work: Path, memory_mb: int = 1500) -> Iterator[duckdb.DuckDBPyCo
 def write_forms(ndjson: Path, parquet: Path) -> None:
     """Turn lines of {"key": ..., "forms": [...]} into the table of forms."""
     with open_duckdb(parquet.parent) as connection:
-        connection.execute(f"COPY ({forms_query(ndjson)}) TO {literal(parquet)} (FORMAT parquet)")
+        connection.execute(
+            f"COPY ({forms_query(ndjson)}) TO {literal(parquet)} (FORMAT parquet, ROW_GROUP_SIZE 30000)"
+        )

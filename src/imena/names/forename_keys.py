@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 from msgspec import Struct
 
 from imena.names.key_tables import table
-from imena.names.keys import word_keys
+from imena.names.keys import likeliest_sound, word_keys
 from imena.names.romanise import romanise
 
 _SHORT_NAMES = {
@@ -47,26 +47,32 @@ _ENDING = re.compile("(?<=..)[aiou]+$")
 
 
 class _Lists:
-    """forename-equivalents.tsv, by sound key. A name is known by the key of the first form on its line."""
+    """forename-equivalents.tsv. A name is known by the sound of the first form on its line."""
 
     def __init__(self) -> None:
-        self.names: dict[str, list[str]] = defaultdict(list)
+        self.spelt: dict[str, list[str]] = defaultdict(list)  # by spelling, which parts Ігор from Єгор
+        self.names: dict[str, list[str]] = defaultdict(list)  # by sound, as are the next two
         self.fathers: dict[str, list[str]] = defaultdict(list)
         self.roots: dict[str, list[str]] = defaultdict(list)
+        self.foreign: dict[str, list[str]] = defaultdict(list)  # by spelling
         self.letters: dict[str, int] = defaultdict(int)
         self.sex: dict[str, str] = {}
         for sex, local, *foreign in table("forename-equivalents.tsv"):
-            name = word_keys(local.split()[0]).sounds[0]
+            name = likeliest_sound(local.split()[0])
+            while name in self.sex:
+                name += "h"  # which is in no sound
             self.sex[name] = sex
-            for form in local.split():
-                sound = word_keys(form).sounds[0]
-                self.letters[name] |= _letters(form.lower())
+            for form in local.lower().split():
+                sound = likeliest_sound(form)
+                self.letters[name] |= _letters(form)
                 if sex == "m":
                     self.fathers[_ENDING.sub("", sound)].append(name)
                 if not form.endswith("-"):
                     self.names[sound].append(name)
+                    self.spelt[romanise(form)].append(name)
             for form in " ".join(foreign).split():
-                self.roots[word_keys(form).sounds[0]].append(name)
+                self.roots[likeliest_sound(form)].append(name)
+                self.foreign[romanise(form)].append(name)
 
 
 _lists = cache(_Lists)
@@ -83,9 +89,10 @@ def forename(word: str, *, first: bool = True) -> Forename:
         sounds, sex = father
         names = roots = _look_up(lists.fathers, sounds)
     else:
-        sounds = keys.sounds
-        names = _look_up(lists.names, sounds)
-        roots = names + _look_up(lists.roots, sounds[:1])
+        spelt, foreign = _look_up(lists.spelt, (keys.spelling,)), _look_up(lists.foreign, (keys.spelling,))
+        sounds = () if spelt else keys.sounds
+        names = spelt or _look_up(lists.names, sounds)
+        roots = names + (foreign or _look_up(lists.roots, sounds[:1]))
         sexes = {lists.sex[name] for name in names}
         sex = sexes.pop() if len(sexes) == 1 else ""
     translated = letters

@@ -19,6 +19,9 @@ class Keys(NamedTuple):
     spelling: str  # romanised, with nothing folded
     sounds: tuple[str, ...]  # one for each way to read the word, the likeliest first
     skeletons: tuple[str, ...]  # consonants only, which is what survives when a name is respelt by ear
+    outlines: tuple[
+        str, ...
+    ]  # a closer likeness: the consonants, the first vowel, and whether a vowel ends it
 
 
 _SOUNDS = str.maketrans(
@@ -33,14 +36,21 @@ _FOLDS = [
         (r"tq", "q"),
         (r"i+o(?!v)", "i"),  # ё, written or not
         (r"i+u", "u"),
-        (r"(.)\1+", r"\1"),
-        (r"(?<=...)(?:io|i)v(?=a?$)", "ov"),  # Ковалів, Ковалёв, Ковальов
-        (r"(?<=...)aia$", "a"),  # Ковальская, Ковальська
-        (r"(?<=...)oi$", "i"),  # Донской, Донський
     )
 ]
+_NEEDS_FOLDING = re.compile("|".join(pattern.pattern for pattern, _ in _FOLDS))
+_REPEATS = re.compile(r"(.)(?=\1)")
+_ENDINGS = (
+    ("iov", "ov"),  # Ковалёв, Ковальов
+    ("iova", "ova"),
+    ("iv", "ov"),  # Ковалів
+    ("iva", "ova"),
+    ("aia", "a"),  # Ковальская, Ковальська
+    ("oi", "i"),  # Донской, Донський
+)
+_ANY_ENDING = tuple(ending for ending, _ in _ENDINGS)
 _CONSONANT_CLASSES = str.maketrans("wqcfiou", "sssvaaa")
-_REPEATS = re.compile(r"(.)\1+")
+_VOWELS = re.compile("i?([aiou])[aiou]*")
 _CYRILLIC = re.compile("[\u0400-\u052f]")
 _WORD = re.compile(r"[^\s,.;:()\[\]<>/\"«»“”„،؛・·=_?!*\-‐‑–—־]+")
 _MARKED_LETTERS = "šŝșşśžżčćțţǧğḫẖḵẗçñřäöüâû"  # their marks change the sound; all other marks are dropped
@@ -58,21 +68,32 @@ _PLAIN = _PlainLetters()
 
 
 class _Tradition:
-    def __init__(self, rules: list[tuple[str, str]]) -> None:
-        self._pattern = re.compile("|".join(f"({letters})" for letters, _ in rules))
-        self._sounds = ["", *(sound.strip("-") for _, sound in rules)]
+    def __init__(self, own: list[tuple[str, str]], common: list[tuple[str, str]]) -> None:
+        self.has_rule_for = re.compile("|".join(letters for letters, _ in own) or "").search
+        # An empty group after each rule tells which one fitted. Groups around them would be five times slower.
+        self._pattern = re.compile("|".join(f"{letters}()" for letters, _ in own + common))
+        self._sounds = ["", *(sound.strip("-") for _, sound in own + common)]
 
     def read(self, word: str) -> str:
-        return self._pattern.sub(lambda found: self._sounds[found.lastindex or 0], word)
+        return self._pattern.sub(self._sound, word)
+
+    def _sound(self, found: re.Match[str]) -> str:
+        return self._sounds[found.lastindex or 0]
 
 
-@cache
-def _traditions(spoken: bool) -> list[_Tradition]:
-    rules: dict[str, list[tuple[str, str]]] = {}
-    for tradition, letters, sound in table("latin-readings.tsv"):
-        rules.setdefault(tradition, []).append((letters, sound))
-    common = rules.pop("any")
-    return [_Tradition(own + common) for name, own in rules.items() if name.startswith("spoken") == spoken]
+class _Traditions:
+    def __init__(self) -> None:
+        rules: dict[str, list[tuple[str, str]]] = {}
+        for tradition, letters, sound in table("latin-readings.tsv"):
+            rules.setdefault(tradition, []).append((letters, sound))
+        common = rules.pop("any")
+        self.plain = _Tradition([], common)
+        self.cyrillic = [_Tradition(rules.pop(name), []) for name in list(rules) if "cyrillic" in name]
+        self.written = [_Tradition(own, common) for name, own in rules.items() if "spoken" not in name]
+        self.spoken = [_Tradition(own, common) for name, own in rules.items() if "spoken" in name]
+
+
+_traditions = cache(_Traditions)
 
 
 def split_words(text: str) -> list[str]:
@@ -84,28 +105,53 @@ def split_words(text: str) -> list[str]:
 def word_keys(word: str) -> Keys:
     """The keys of one word in any script. A word with no letter or digit has none."""
     word = unicodedata.normalize("NFC", word).lower()
-    plain = word.translate(_PLAIN)
+    plain, traditions = word.translate(_PLAIN), _traditions()
     if _CYRILLIC.search(plain):
-        written, spoken = [plain], []
+        written, guesses = [plain], traditions.cyrillic
     else:
-        written = [tradition.read(plain) for tradition in _traditions(spoken=False)]
-        spoken = [tradition.read(plain) for tradition in _traditions(spoken=True)]
+        usual, guesses = traditions.plain.read(plain), traditions.spoken
+        written = [each.read(plain) if each.has_rule_for(plain) else usual for each in traditions.written]
     sounds = _sounds(written)
-    skeletons = dict.fromkeys(_skeleton(sound) for sound in sounds + _sounds(spoken))
-    return Keys(romanise(word), sounds, tuple(skeletons))
+    spoken = _sounds([each.read(plain) for each in guesses if each.has_rule_for(plain)])
+    heard = dict.fromkeys(sounds + spoken)
+    return Keys(
+        romanise(word),
+        sounds,
+        tuple(dict.fromkeys(map(_skeleton, heard))),
+        tuple(dict.fromkeys(map(_outline, heard))),
+    )
+
+
+def likeliest_sound(word: str) -> str:
+    """The first of a word's sounds, without the work of finding the others."""
+    plain = word.lower().translate(_PLAIN)
+    return _fold(
+        (plain if _CYRILLIC.search(plain) else _traditions().written[0].read(plain)).translate(_SOUNDS)
+    )
 
 
 def _sounds(readings: list[str]) -> tuple[str, ...]:
-    unfolded = dict.fromkeys(reading.translate(_SOUNDS) for reading in readings)
-    return tuple(dict.fromkeys(_fold(sound) for sound in unfolded if sound))
+    unfolded = dict.fromkeys([reading.translate(_SOUNDS) for reading in dict.fromkeys(readings)])
+    return tuple(dict.fromkeys([_fold(sound) for sound in unfolded if sound]))
 
 
 def _fold(sound: str) -> str:
-    for pattern, replacement in _FOLDS:
-        sound = pattern.sub(replacement, sound)
+    if _NEEDS_FOLDING.search(sound):
+        for pattern, replacement in _FOLDS:
+            sound = pattern.sub(replacement, sound)
+    sound = _REPEATS.sub("", sound)
+    if sound.endswith(_ANY_ENDING):
+        for ending, folded in _ENDINGS:
+            if sound.endswith(ending) and len(sound) > len(ending) + 2:
+                return sound.removesuffix(ending) + folded
     return sound
 
 
 def _skeleton(sound: str) -> str:
-    classes = _REPEATS.sub(r"\1", sound.translate(_CONSONANT_CLASSES))
+    classes = _REPEATS.sub("", sound.translate(_CONSONANT_CLASSES))
     return classes[0] + classes[1:].replace("a", "")
+
+
+def _outline(sound: str) -> str:
+    start, *rest = _VOWELS.split(sound.replace("f", "v"))
+    return start + "".join(rest[:1] + rest[1::2]) + "a" * (len(rest) > 2 and not rest[-1])
