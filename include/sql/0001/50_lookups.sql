@@ -107,7 +107,7 @@ CREATE TABLE lookup_outdated (
 CREATE INDEX ON lookup_outdated (service);
 
 -- A plan rests on the prepared records, their persons and the doubtful pairs. Stages replace rows of
--- these tables and never update them.
+-- these tables; the one update, a seat that passes to another record, comes with new prepared rows.
 CREATE FUNCTION outdate_lookups() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
     IF NOT EXISTS (SELECT FROM lookup_plan) THEN

@@ -23,7 +23,7 @@ __all__ = ["LossError", "check_source", "harvest", "harvest_all", "summary"]
 
 log = logging.getLogger("imena")
 
-_ADVICE = {
+_ADVICE: dict[int | None, str] = {
     None: "Check the address, and that this machine may reach it.",
     **dict.fromkeys((200, 400, 404, 405, 410), "Check the address and the kind."),
     **dict.fromkeys((401, 403), "Set user and secret_env, or ask the library to admit this machine."),
