@@ -51,9 +51,9 @@ def test_a_sound_record_has_no_faults():
             ("wrong-subfield", "200", "$aСтус$bВ.$d1938-1985", "$aСтус$bВ.$f1938-1985"),
         ),
         (
-            "$aТарас$bШевченко",
-            "Шевченко, Тарас",
-            ("swapped-names", "200", "$aТарас$bШевченко", "$aШевченко$bТ.$gТарас"),
+            "$aТарас$bШевченко$f1814-",
+            "Шевченко, Тарас, 1814-",
+            ("swapped-names", "200", "$aТарас$bШевченко$f1814-", "$aШевченко$bТ.$gТарас$f1814-"),
         ),
         (
             "$8eng$aHaggard$bSir Henry Rider",
@@ -67,13 +67,28 @@ def test_a_sound_record_has_no_faults():
         ("$7ba$aСтус", "Стус", ("wrong-script-code", "200$7", "ba", "ca")),
         ("$aСтус | 010 ##$a0000000121032684", "Стус", ("bad-isni", "010$a", "0000000121032684", "")),
         ("$aСтус | 010 ##$a121032683", "Стус", ("bad-isni", "010$a", "121032683", ISNI)),
-        ("$f1938-", "[?]", ("missing-field", "200$a", "", "")),
+        ("$f1938-", "[?]", ("missing-field", "200$a", "", "Add the name")),
     ],
 )
 def test_a_fault_is_mended_and_reported(line, heading, fault):
     person, faults = describe(line)
     assert (display(person.heading), faults) == (heading, [Fault(*fault)])
     assert person.identifiers == ()
+
+
+@pytest.mark.parametrize(
+    ("line", "forenames"),
+    [
+        ("$aKay$bThos. W.$gThomas Wiles", "Thomas Wiles"),
+        ("$aOkoro$bTaiwo B.$gBabatunde", "Taiwo Babatunde"),
+        ("$aKay$bThomas Bishop", "Thomas Bishop"),
+        ("$aChan$bHon Ming", "Hon Ming"),
+        ("$aKay$bT. | 400 #1$aمحفوظ، نجيب", "T."),
+    ],
+)
+def test_what_only_looks_wrong_is_not_reported(line, forenames):
+    person, faults = describe(line, "eng")
+    assert (person.heading.forenames, faults) == (forenames, [])
 
 
 def test_forenames_that_disagree_are_both_kept():
@@ -84,7 +99,7 @@ def test_forenames_that_disagree_are_both_kept():
 
 @pytest.mark.parametrize(("language", "missing"), [("ukr", "152, 801"), ("eng", "801")])
 def test_mandatory_fields_follow_the_edition(language, missing):
-    assert Fault("missing-field", missing) in read_person(record(1, "$aX", language))[1]
+    assert Fault("missing-field", missing, "", f"Add {missing}") in read_person(record(1, "$aX", language))[1]
 
 
 def test_the_library_gives_the_language_only_when_nothing_else_does():

@@ -66,4 +66,4 @@ def test_initials():
 
 def test_the_order_of_a_ukrainian_catalogue():
     ordered = ["Гук", "Ґудзь", "Євген", "Іван", "Шевченко, Тарас", "Шевченко-Біла", "Adams", "Émile", "Zola"]
-    assert sorted(reversed(ordered), key=sort_key) == ordered
+    assert sorted(ordered[1::2] + ordered[::2], key=sort_key) == ordered

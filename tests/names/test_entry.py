@@ -33,12 +33,10 @@ def test_the_worked_examples_of_the_manual(shared):
 
 
 def test_no_text_breaks_the_rules():
-    pieces = (
-        "Іван van de al- ( ) [ ] , ; . — ' Dr. Jr. II 1814 - X д' псевдонім née U y bin 李 Т. оглы".split(" ")
-    )
+    pieces = "Іван van de al- ( ) [ ] , ; . — ' Dr. Jr. II 1814 - X д' псевдонім née U y bin 李 Т. оглы"
     chance = random.Random(7)
     for _ in range(3000):
-        text = chance.choice([" ", " ", ""]).join(chance.choices(pieces, k=chance.randint(0, 7)))
+        text = chance.choice([" ", " ", ""]).join(chance.choices(pieces.split(), k=chance.randint(0, 7)))
         names = names_in(text, chance.choice(["", "", *TRADITIONS]))
         assert all(name.entry for name in names), text
         assert not names or list_form(names[0], names[1:])

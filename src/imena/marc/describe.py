@@ -67,7 +67,7 @@ def _check_mandatory(present: dict[str, Field], language: str, faults: list[Faul
 @cache
 def _missing_fields(*lacks: bool) -> Fault | None:
     missing = ", ".join(compress(("100", "152", "801"), lacks))
-    return Fault("missing-field", missing) if missing else None
+    return Fault("missing-field", missing, "", f"Add {missing}") if missing else None
 
 
 def _names(fields: list[Field], language: str, default_language: str, faults: list[Fault]) -> list[Name]:
@@ -86,7 +86,7 @@ def _names(fields: list[Field], language: str, default_language: str, faults: li
             kept.append(name)
             others += more
         else:
-            faults.append(Fault("missing-field", f"{field.tag}$a"))
+            faults.append(Fault("missing-field", f"{field.tag}$a", "", "Add the name"))
     # A record with an empty heading is still a record, and must not vanish from the counts.
     return (headings or [Name("[?]", direct_order=True)]) + (list(dict.fromkeys(others)) if others else [])
 

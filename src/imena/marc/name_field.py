@@ -12,6 +12,7 @@ from imena.names.languages import is_written_in, language_code, language_of, usu
 from imena.names.model import Name, Role
 from imena.names.scripts import CYRILLIC, LATIN, RIGHT_TO_LEFT, mend_look_alikes, script_of
 
+_LIKELY_LANGUAGES = {CYRILLIC: "ukr or rus", LATIN: "eng, or another language in Latin letters"}
 _TAGS = {"heading": "200", "variant": "400", "related": "500", "parallel": "700"}
 
 
@@ -36,7 +37,9 @@ def read_forms(
     forenames, other_forenames = _forenames(parts, field.tag, faults)
     if forenames and looks_swapped(entry, forenames):
         entry, forenames = forenames, entry
-        faults.append(Fault("swapped-names", field.tag, written(field), _subfields_text(entry, forenames)))
+        right = _name_subfields(entry, forenames, script_of(entry))
+        right += [(code, value) for code, value in field.subfields if code not in "abg"]
+        faults.append(Fault("swapped-names", field.tag, written(field), written(Field("", "", right))))
 
     script = script_of(entry + forenames)
     name = Name(
@@ -84,10 +87,6 @@ def _name_subfields(entry: str, forenames: str, script: str) -> list[tuple[str, 
     if script == CYRILLIC and (short := initials(forenames)) != forenames:
         return [("a", entry), ("b", short), ("g", forenames)]
     return [("a", entry), ("b", forenames)]
-
-
-def _subfields_text(entry: str, forenames: str) -> str:
-    return "".join(f"${code}{value}" for code, value in _name_subfields(entry, forenames, script_of(entry)))
 
 
 def _script_code(script: str) -> str:
@@ -153,7 +152,8 @@ def _language(
     is_romanised = is_long and script == LATIN and is_written_in(of_cataloguing, LATIN)
     if stated and script and stated != language and not is_romanised:
         place = f"{tag}$8" if own else "100$a/9-11"
-        faults.append(Fault("language-against-script", place, f"{stated}: {parts.entry}", language))
+        likely = language or _LIKELY_LANGUAGES.get(script, "")
+        faults.append(Fault("language-against-script", place, f"{stated}: {parts.entry}", likely))
     stated_script = parts.script[4:6] if len(parts.script) == 8 else parts.script
     if stated_script and stated_script != script and {stated_script, script} == {LATIN, CYRILLIC}:
         faults.append(Fault("wrong-script-code", f"{tag}$7", stated_script, script))

@@ -59,6 +59,9 @@ def read_parts(field: Field, faults: list[Fault]) -> NameParts:
             parts.language = value.strip()
 
     is_direct = field.indicators[1:] == "0"
+    if "،" in parts.entry and not parts.rest and not is_direct:
+        # No fault: this is MARC21's comma after the surname, in Arabic script.
+        parts.entry, parts.rest = map(clean_part, parts.entry.split("،", 1))
     is_plain = not (is_direct or parts.numeration or parts.additions) and parts.dates[:1] in "0123456789"
     moved = not is_plain and _move_dates_and_numerals(parts, is_direct)
     if _is_tangled(parts.entry + parts.rest + parts.full):

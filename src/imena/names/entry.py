@@ -96,6 +96,11 @@ def _suggested_tradition(words: Words) -> str:
     ):
         return "ukrainian"
     inner = words[1:-1]
+    for tradition in ("malay", "indonesian"):
+        if any(listed(word, f"{tradition} sign") and word.islower() for word in inner):
+            return tradition
+    if words[-1].startswith(("ibn-", "ben-", "bin-")):
+        return "arabic"
     if any(listed(word, "arabic binds next") for word in inner) or arabic_article(words[-1]):
         return "arabic"
     if "y" in inner:

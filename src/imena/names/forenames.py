@@ -49,11 +49,16 @@ def without_titles(forenames: str) -> tuple[str, tuple[str, ...]]:
     """Sir Henry Rider gives Henry Rider, and Sir."""
     words = forenames.split()
     titles = []
-    while words and is_title(words[0]):
+    while words and is_title(words[0]) and not (len(words[0]) == 3 and _may_be_name(words[0])):
         titles.append(words.pop(0).rstrip(","))
-    while len(words) > 1 and is_title(words[-1]):
+    while len(words) > 1 and is_title(words[-1]) and not _may_be_name(words[-1]):
         titles.append(words.pop())
     return " ".join(words).rstrip(","), tuple(titles)
+
+
+def _may_be_name(word: str) -> bool:
+    """Hon Ming and Thomas Bishop are forenames."""
+    return word.istitle() and word[-1] != "." and is_title(word, "also names")
 
 
 def looks_swapped(surname: str, forenames: str) -> bool:
@@ -77,11 +82,13 @@ def fullest(short: str, full: str) -> str:
         return full
     spelt_out = [_folded(part) for part in re.split("[ -]+", full)]
     words = short.split()
+    is_last_initial = len(spelt_out) == 1 and len(words) > 1 and words[-1] == f"{full[:1]}."
+    if is_last_initial and words[0][0] != full[0] and not is_initial(words[0]):
+        return " ".join([*words[:-1], full])  # only the initial is spelt out: Taiwo B. (Babatunde)
     place = 0
     for number, word in enumerate(words):
         for part in word.split("-"):
-            beginning = _folded(part)
-            later = (n for n in range(place, len(spelt_out)) if spelt_out[n].startswith(beginning))
+            later = (n for n in range(place, len(spelt_out)) if _stands_for(part, spelt_out[n]))
             found = next(later, None)
             if found is not None:
                 place = found + 1
@@ -90,6 +97,15 @@ def fullest(short: str, full: str) -> str:
             elif place < len(spelt_out):
                 return ""
     return full
+
+
+def _stands_for(short: str, folded: str) -> bool:
+    """A beginning, or a contraction such as Wm. and Thos."""
+    letters = _folded(short)
+    if folded.startswith(letters):
+        return True
+    is_contraction = short.endswith(".") and len(letters) <= 4 and len(folded) <= 20
+    return is_contraction and bool(re.fullmatch(".*".join(letters), folded))
 
 
 @lru_cache(maxsize=1 << 14)

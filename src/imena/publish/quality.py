@@ -25,12 +25,7 @@ from imena.store.connection import Db
 _MOST_ON_PAGE = 200  # rows of each table; the spreadsheet has them all
 _AUTHORITIES = "/cgi-bin/koha/authorities"
 _is_made_id = re.compile(r"auto-[0-9a-f]{12}|.*~[0-9a-f]{12}").match
-_OUTCOMES = {
-    "carried": "Carried over",
-    "886": "Kept unconverted in 886",
-    "dropped": "Left out",
-    "local": "Local field",
-}
+_OUTCOMES = {"carried": "Carried over", "886": "Kept unconverted in 886", "dropped": "Local field, left out"}
 
 
 @dataclass
@@ -44,6 +39,8 @@ class _Report:
     conversion: list[tuple[str, str, int]] = field(default_factory=list)
 
     def record_link(self, record_id: str) -> str:
+        if record_id.isdecimal():
+            return f"{self.staff_url}{_AUTHORITIES}/detail.pl?authid={record_id}"
         return self._link("detail.pl", record_id)
 
     def merge_link(self, duplicate: Duplicate) -> str:
@@ -52,19 +49,17 @@ class _Report:
 
     def _link(self, page: str, *ids: str) -> str:
         """Only the path, when the staff address is not known; nothing for an id that Koha never gave."""
-        query = []
-        for record_id in ids:
-            if not record_id.isdecimal() and _is_made_id(record_id):
-                return ""
-            query.append(f"authid={record_id if record_id.isdecimal() else quote(record_id, safe='')}")
-        return f"{self.staff_url}{_AUTHORITIES}/{page}?{'&'.join(query)}"
+        if any(map(_is_made_id, ids)):
+            return ""
+        query = "&".join(f"authid={quote(record_id, safe='')}" for record_id in ids)
+        return f"{self.staff_url}{_AUTHORITIES}/{page}?{query}"
 
     def subfields(self, *outcomes: str) -> int:
         return sum(count for _, outcome, count in self.conversion if outcome in outcomes)
 
     def share(self, outcome: str) -> float:
         """Of the MARC21 subfields, in per cent. Local fields have no equivalent, and are not counted."""
-        return 100 * self.subfields(outcome) / max(1, self.subfields("carried", "886", "dropped"))
+        return 100 * self.subfields(outcome) / max(1, self.subfields("carried", "886"))
 
     @property
     def left_by_conversion(self) -> list[tuple[str, str, int]]:
@@ -161,7 +156,7 @@ def _sheets(report: _Report) -> Iterator[Sheet]:
     if report.conversion:
         totals = [
             (f"All: {report.share(outcome):.1f}%", _OUTCOMES[outcome], report.subfields(outcome))
-            for outcome in ("carried", "886", "dropped")
+            for outcome in ("carried", "886")
         ]
         yield Sheet(
             "Conversion", ("MARC21", "Outcome", "Subfields"), totals + report.left_by_conversion, (16, 28, 12)

@@ -14,6 +14,8 @@ from imena.store.quality import decode_faults
 _MARC21_PLACES = {
     "100$a/9-11": "040$b",
     "010$a": "024$a",
+    "010$z": "024",
+    "035$a": "024$a",
     "017$a": "024$a",
     "100": "008",
     "152": "008",
@@ -58,7 +60,10 @@ def _with_marc21_place(fault: Fault) -> Fault:
     if not kind_of(fault.code).is_after_conversion:
         return fault
     places = dict.fromkeys(filter(None, map(_marc21_place, fault.place.split(", "))))
-    place = f"{fault.place} (MARC21 {', '.join(places)})" if places else fault.place
+    own = ", ".join(places)
+    if fault.code == "wrong-indicators":  # MARC21 has this one in first place
+        return Fault(fault.code, f"MARC21 {own}", fault.value[::-1], fault.suggestion[::-1])
+    place = f"{fault.place} (MARC21 {own})" if own not in ("", fault.place) else fault.place
     return Fault(fault.code, place, fault.value, fault.suggestion)
 
 

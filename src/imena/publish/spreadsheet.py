@@ -1,7 +1,5 @@
 """Write tables for spreadsheets, in which text from records stays text and is never a formula."""
 
-import csv
-import io
 import re
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,6 +12,7 @@ from imena.files import replacing
 
 _FORMULA_START = re.compile(r"\s*[=+@-]|[\t\r]")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_needs_no_care = re.compile(r"[^\W_][^\x00-\x1f&<>_\ud800-\uffff]{0,999}(?<! )").fullmatch
 _LONGEST_CELL, _LONGEST_LINK, _MOST_ROWS = 32_767, 255, 1_048_575  # Excel's limits; one row is the header
 
 _OOXML = "http://schemas.openxmlformats.org"
@@ -54,23 +53,6 @@ class Sheet(NamedTuple):
 def safe_cell(text: str) -> str:
     """Text for a CSV cell: an apostrophe goes before anything that a spreadsheet would take for a formula."""
     return f"'{text}" if _FORMULA_START.match(text) else text
-
-
-def csv_text(rows: Iterable[Sequence[object]]) -> str:
-    """Rows as CSV with safe cells. Numbers are not text from a record, and stay numbers."""
-    text = io.StringIO()
-    csv.writer(text).writerows(map(_safe_row, rows))
-    return text.getvalue()
-
-
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Write a CSV file with safe cells, in UTF-8, whole or not at all."""
-    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerows(map(_safe_row, chain([header], rows)))
-
-
-def _safe_row(row: Sequence[object]) -> list[object]:
-    return [safe_cell(cell) if isinstance(cell, str) else cell for cell in row]
 
 
 def write_xlsx(path: Path, sheets: Iterable[Sheet]) -> None:
@@ -149,6 +131,8 @@ def _sheet_xml(sheet: Sheet, rows: Iterable[Sequence[Cell]], links: dict[str, st
 
 @lru_cache(maxsize=4096)
 def _plain_text(text: str) -> str:
+    if _needs_no_care(text):
+        return f'<c t="inlineStr"><is><t>{text}</t></is></c>'
     return _text(text, 3 if _FORMULA_START.match(text) else 0) if text else "<c/>"
 
 
