@@ -4,11 +4,28 @@ import random
 
 from tests.libraries import write_library
 
-STEMS = "Бар Вен Гуд Дим Жол Кут Лоп Мех Пащ Рис Стеф Тар Хом Чуб Шум Яр".split()
-MIDDLES = "ан ил ош ет ур ів".split()
-ENDINGS = "енко чук ський ович".split()
-FORENAMES = "Іван Петро Микола Олекса Богдан Остап Юрій Василь Григорій Данило".split()
-PATRONYMICS = "Іванович Петрович Миколайович Богданович Юрійович Васильович".split()
+STEMS = [
+    "Бар",
+    "Вен",
+    "Гуд",
+    "Дим",
+    "Жол",
+    "Кут",
+    "Лоп",
+    "Мех",
+    "Пащ",
+    "Рис",
+    "Стеф",
+    "Тар",
+    "Хом",
+    "Чуб",
+    "Шум",
+    "Яр",
+]
+MIDDLES = ["ан", "ил", "ош", "ет", "ур", "ів"]
+ENDINGS = ["енко", "чук", "ський", "ович"]
+FORENAMES = ["Іван", "Петро", "Микола", "Олекса", "Богдан", "Остап", "Юрій", "Василь", "Григорій", "Данило"]
+PATRONYMICS = ["Іванович", "Петрович", "Миколайович", "Богданович", "Юрійович", "Васильович"]
 RUSSIAN = str.maketrans({"і": "и", "І": "И", "и": "ы"})
 
 
@@ -47,7 +64,9 @@ def after_a_night(before, changes, seed=2):
             deleted, edited = chance.sample(sorted(lines), 2)
             del lines[deleted]
             lines[edited] = chance.choice(everything)
-            lines[f"new-{seed}-{number}"] = chance.choice([chance.choice(everything), describe(invent(chance), chance)])
+            lines[f"new-{seed}-{number}"] = chance.choice(
+                [chance.choice(everything), describe(invent(chance), chance)]
+            )
     return after
 
 

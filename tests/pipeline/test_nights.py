@@ -65,7 +65,14 @@ def test_only_the_changed_records_of_a_file_are_parsed(store, monkeypatch):
     monkeypatch.setattr(read, "receive_element", lambda *given: parsed.append(1) or receive(*given))
     tally = load(store, a={1: FRANKO, 2: FRANKO, 4: KOSACH})["a"]
     assert len(parsed) == 2
-    assert (tally.read, tally.persons, tally.unchanged, tally.changed, tally.added, tally.withdrawn) == (3, 3, 1, 1, 1, 1)
+    assert (tally.read, tally.persons, tally.unchanged, tally.changed, tally.added, tally.withdrawn) == (
+        3,
+        3,
+        1,
+        1,
+        1,
+        1,
+    )
     assert load(store, a={1: FRANKO, 2: KOSACH, 3: FRANKO})["a"].changed == 2
 
 
