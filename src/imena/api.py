@@ -20,6 +20,7 @@ class Summary:
     read: int
     person_records: int
     other: int  # bodies, families, works and bibliographic records
+    bibliographic: int  # of the other
     deleted: int
     rejected: int
     records: int  # person records in the whole authority file
@@ -69,6 +70,7 @@ def consolidate(
         read=tally.read,
         person_records=tally.persons,
         other=tally.other + tally.bibliographic,
+        bibliographic=tally.bibliographic,
         deleted=tally.deleted,
         rejected=tally.rejected,
         records=counts["records"],

@@ -38,8 +38,9 @@ def consolidate(
     result = consolidate(
         files, out, home=kept, engine=engine, encoding=encoding, language=language, force=force
     )
+    books = f" ({result.bibliographic:,} of them bibliographic)" if result.bibliographic else ""
     click.echo(
-        f"{result.read:,} records read: {result.person_records:,} persons, {result.other:,} other kinds, "
+        f"{result.read:,} records read: {result.person_records:,} persons, {result.other:,} other kinds{books}, "
         f"{result.deleted:,} deleted, {result.rejected:,} rejected."
     )
     click.echo(summary({"records": result.records, "persons": result.persons, "doubtful": result.doubtful}))

@@ -42,6 +42,7 @@ def merge_records(
         *related_names(members, person_id, language),
         *_with_outside(fields, members, headings),
     ]
+    named = {offer.field.first("b") for offer in fields.get("801", ()) if offer.field.indicators == " 0"}
     provisional = all(member.person.provisional for member in members)
     own = [
         _general_data(entered, provisional, language),
@@ -49,7 +50,7 @@ def merge_records(
         *(Field("035", "  ", [("a", origin)]) for origin in sorted(member.origin for member in members)),
         Field("035", "  ", [("a", f"({settings.agency}){person_id}")]),  # Koha replaces the 001 when it loads
         *(Field("035", "  ", [("z", f"({settings.agency}){retired}")]) for retired in retired_ids),
-        *_contributors(members, entered, settings),
+        *_contributors([each for each in members if each.source not in named], entered, settings),
     ]
     everything = [
         Field("001", data=person_id),

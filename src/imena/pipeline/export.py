@@ -67,6 +67,7 @@ def export(store: Store, folder: Path, *, language: str = "") -> None:
                 ) from error
         with store.transaction() as db:
             state.put(db, _memo(folder), [contents, _on_disk(folder)])
+            state.put(db, "last_export", str(folder.resolve()))
 
 
 def export_relinked(store: Store, folder: Path, sources: Sequence[str], *, headings: bool) -> None:
@@ -125,11 +126,13 @@ def _memo(folder: Path) -> str:
 def _fingerprint(db: Db, home: Home, status: dict[str, Any], language: str) -> str:
     revisions = {name: source.revision for name, source in figures.source_states(db).items()}
     stale = [name for name, source in status["sources"].items() if source["stale"]]
-    facts = [status[name] for name in ("edition", "published_at", "unpublished", "enrichment", "catalogue")]
+    facts = [status[name] for name in ("edition", "published_at", "unpublished", "catalogue")]
+    # Not the budgets, which change with the day and would have a quiet night write everything again.
+    facts += [[each["found"], each["not_found"], each["waiting"]] for each in status["enrichment"].values()]
     return digest(msgspec.json.encode([__version__, home.settings, language, revisions, stale, facts])).hex()
 
 
 def _on_disk(folder: Path) -> list[list[Any]]:
     """Enough to notice a file that was removed or edited."""
-    paths = [*(folder / name for name in FILES), *sorted(folder.glob("quality/*"))]
+    paths = [*(folder / name for name in (*FILES, *catalogue.FILES)), *sorted(folder.glob("quality/*"))]
     return [[path.name, path.stat().st_size, path.stat().st_mtime_ns] for path in paths if path.exists()]

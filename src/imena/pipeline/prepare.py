@@ -10,7 +10,7 @@ import msgspec
 from imena.catalogue import evidence
 from imena.enrich import verify
 from imena.link.features import FEATURES_VERSION, name_forms
-from imena.marc.convert import conversion_losses, to_unimarc
+from imena.marc.convert import all_to_unimarc, conversion_losses
 from imena.marc.describe import read_person
 from imena.marc.read import parse
 from imena.marc.received import Fault
@@ -74,23 +74,25 @@ def _gather(db: Db, keys: list[int], settings: Settings) -> Iterator[_Work]:
         pushed = pushes.pushed_fields(db, batch)
         dossiers = {}
         if has_replies:
-            people = {each.key: read_person(_unimarc(each, pushed)[1])[0] for each in stored}
+            people = {each.key: read_person(unimarc)[0] for each, _, unimarc in _read(stored, pushed)}
             dossiers = enrich.gather(db, people, settings)
         yield _Work(batch, stored, pushed, catalogue.gather(db, batch), dossiers)
 
 
-def _unimarc(stored: Stored, pushed: dict[int, list[Field]]) -> tuple[Record, Record]:
-    """The library's own record, and that in UNIMARC. What Imena pushed into it is no evidence."""
-    record = parse(stored.raw, stored.syntax, stored.encoding)
-    record = without_additions(record, stored.format, pushed.get(stored.key, []))
-    return record, to_unimarc(record, stored.format)
+def _read(stored: list[Stored], pushed: dict[int, list[Field]]) -> Iterator[tuple[Stored, Record, Record]]:
+    """With each, the library's own record and that in UNIMARC. What Imena pushed into it is no evidence."""
+    own = [
+        without_additions(parse(each.raw, each.syntax, each.encoding), each.format, pushed.get(each.key, []))
+        for each in stored
+    ]
+    converted = all_to_unimarc([(record, each.format) for record, each in zip(own, stored, strict=True)])
+    return zip(stored, own, converted, strict=True)
 
 
 def _prepare_batch(settings: Settings, work: _Work) -> prepared.Batch:
     batch = prepared.Batch(work.keys, [], [], [], Counter())
-    for stored in work.records:
+    for stored, received, unimarc in _read(work.records, work.pushed):
         key, source = stored.key, stored.source
-        received, unimarc = _unimarc(stored, work.pushed)
         works = work.works.get(key)
         person, faults = read_person(unimarc, (works and works.language) or settings.source(source).language)
         if works:

@@ -22,6 +22,8 @@ from imena.settings.web import Web
 
 S = TypeVar("S", bound=Section)
 
+_UNLISTED = Source()
+
 
 class Settings(Section, frozen=True):
     contact: str = ""  # an e-mail address, sent to every server that Imena asks
@@ -37,7 +39,7 @@ class Settings(Section, frozen=True):
 
     def source(self, name: str) -> Source:
         """A source that came as a file on the command line has no entry, and takes the defaults."""
-        return self.sources.get(name) or Source()
+        return self.sources.get(name, _UNLISTED)
 
 
 def load(path: Path) -> tuple[Settings, dict[str, str]]:
