@@ -1,5 +1,8 @@
 """`imena name`: the heading for a name as people write it."""
 
+import io
+import sys
+
 import click
 
 
@@ -29,7 +32,7 @@ def name(text: str, tradition: str | None, form: str) -> None:
     if text != "-":
         click.echo(_shown(text, tradition, form))
         return
-    for line in click.get_text_stream("stdin", encoding="utf-8-sig", errors="surrogateescape"):
+    for line in io.TextIOWrapper(sys.stdin.buffer, encoding="utf-8-sig", errors="surrogateescape"):
         click.echo(_shown(line.strip(), tradition, form) if line.strip() else "")
 
 

@@ -116,7 +116,7 @@ def _sheets(data: bytes, name: str) -> dict[str, list[Row]]:
                 io.BytesIO(data), read_only=True, data_only=True, keep_links=False
             )
             for sheet in workbook.worksheets:
-                sheet.reset_dimensions()  # type: ignore[attr-defined]  # the size that a file declares may be false
+                sheet.reset_dimensions()  # the size that a file declares may be false
                 rows = enumerate(islice(sheet.iter_rows(values_only=True), _MOST_ROWS), 1)
                 texts = ((line, [_text(cell) for cell in cells]) for line, cells in rows)
                 sheets[sheet.title] = [row for row in texts if any(row[1])]

@@ -15,13 +15,14 @@ from imena.names.written import BRACKETS, split_dates
 
 _WHOLE_NAMES = ("e", "l", "i", "m")  # one word of these kinds is a name by itself, and not another surname
 _PLURALS = ("псевдоніми", "криптоніми", "псевдонимы", "pseudonyms", "pen names")
+_BULLET = re.compile(r"^(?:[-•·] ?|\d{1,4}[.)] )(?=[^\W\d])")  # of a list pasted from a document
 _FORENAME_LABEL = re.compile("ім'я|имя|forename")
 _SURNAME_LABEL = re.compile("прізв|фам")
 
 
 def names_in(text: str, tradition: str = "") -> list[Name]:
     """The heading for a written name, followed by the variants in its brackets."""
-    words, dates = split_dates(clean_part(text))
+    words, dates = split_dates(_BULLET.sub("", clean_part(text)))
     heading = heading_for(_with_order_shown(words), tradition)
     if not heading.entry:
         return []
