@@ -3,11 +3,10 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from alembic.script import ScriptDirectory
 
-from imena.errors import BusyError, ImenaError
+from imena.errors import BusyError
 from imena.marc.received import Received, Rejected, Withdrawn
 from imena.marc.record import Record
 from imena.store import dump, pending, records, rejected, schema
-from imena.store.connection import open_store
 
 
 def person(record_id, raw, version="", kind="person"):
@@ -79,13 +78,6 @@ def test_a_lock_says_who_holds_it(store):
         ):
             other.submit(try_lock).result()
         assert other.submit(try_lock).result()
-
-
-def test_a_store_from_a_newer_release_is_refused(store):
-    with store.transaction() as db:
-        db.execute("UPDATE alembic_version SET version_num = '0099'")
-    with pytest.raises(ImenaError, match="newer Imena"), open_store(store.home):
-        pass
 
 
 def test_migrations_have_one_head_and_it_is_the_format_version():

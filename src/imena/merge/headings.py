@@ -32,7 +32,9 @@ class Form(Struct, gc=False):
         # A record's own heading outranks a 700, which is one library's idea of another language's form.
         accepted = self.headings > 0
         fullness = _fullness(self.name.forenames)
-        is_whole = bool(self.name.forenames) or self.name.direct_order  # no use makes a bare surname a heading
+        is_whole = (
+            bool(self.name.forenames) or self.name.direct_order
+        )  # no use makes a bare surname a heading
         standing = self.chosen, self.confirmed, is_whole, self.uses, accepted
         return *standing, fullness, self.priority, len(self.origins)
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from imena.marc.conform import conforming
 from imena.marc.identifiers import identifier_field, parse_identifier
 from imena.marc.name_field import name_field, read_name
 from imena.marc.person import Identifier
@@ -85,8 +86,9 @@ def _rank(member: Member) -> tuple[object, ...]:
 def _stated(members: Sequence[Member]) -> Iterator[Offer]:
     for member in members:
         for field in member.record.fields:
-            if field.tag in POLICIES and (kept := _portable(field, member)):
-                yield Offer(kept, (member.origin,))
+            for part in conforming(field) if field.tag in POLICIES else ():
+                if kept := _portable(part, member):
+                    yield Offer(kept, (member.origin,))
 
 
 def _portable(field: Field, member: Member) -> Field | None:
