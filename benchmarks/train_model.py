@@ -1,6 +1,6 @@
-"""Train the model that Imena ships, from the first guesses in link/levels.py and a folder of benchmarks.
+"""Train the model that Imena ships, from the first guesses in link/levels.py and folders of benchmarks.
 
-usage: train_model.py FOLDER
+usage: train_model.py FOLDER...
 """
 
 import sys
@@ -20,24 +20,13 @@ from imena.settings.link import Link
 FIRMNESS = 2
 
 
-def examples(benchmark: Path, model: Model) -> Iterator[Example]:
-    with tempfile.TemporaryDirectory() as name:
-        work = Path(name)
-        persons = write_tables(benchmark, work)
-        settings = Link(review_threshold=TRAINING_THRESHOLD)
-        job = engine.Job(
-            work / "forms.parquet",
-            work / "frequencies.parquet",
-            None,
-            model,
-            settings,
-            work / "links.parquet",
-            work,
-        )
-        engine.score(job)
-        links = duckdb.read_parquet(str(job.links)).fetchall()
+def examples(work: Path, persons: list[str], model: Model) -> Iterator[Example]:
+    forms, frequencies, links = (work / f"{name}.parquet" for name in ("forms", "frequencies", "links"))
+    engine.score(
+        engine.Job(forms, frequencies, None, model, Link(review_threshold=TRAINING_THRESHOLD), links, work)
+    )
     sizes = Counter(persons)
-    for a, b, weight, evidence in links:
+    for a, b, weight, evidence in duckdb.read_parquet(str(links)).fetchall():
         if not is_held_out(persons[a]) and not is_held_out(persons[b]):
             # A person whom forty libraries hold has 780 pairs, which must not drown the rest.
             importance = min(1, 4 / max(sizes[persons[a]], sizes[persons[b]]))
@@ -46,15 +35,19 @@ def examples(benchmark: Path, model: Model) -> Iterator[Example]:
             yield Example(weight, evidence, same, importance * (1 if same else 1.5))
 
 
-def main(folder: Path) -> None:
-    benchmarks, start = benchmarks_in(folder), untrained_model()
-    labelled = [example for benchmark in benchmarks for example in examples(benchmark, start)]
-    trained_on = "two thirds of the persons in the benchmarks " + ", ".join(each.name for each in benchmarks)
-    SHIPPED.write_text(fit(start, labelled, trained_on, FIRMNESS).as_json(), encoding="utf-8")
+def main(folders: list[Path]) -> None:
+    benchmarks = [benchmark for folder in folders for benchmark in benchmarks_in(folder)]
+    start, labelled = untrained_model(), list[Example]()
+    for benchmark in benchmarks:
+        with tempfile.TemporaryDirectory() as work:
+            labelled += examples(Path(work), write_tables(benchmark, Path(work)), start)
+    names = ", ".join(sorted(benchmark.name for benchmark in benchmarks))
+    model = fit(start, labelled, f"two thirds of the persons in the benchmarks {names}", FIRMNESS)
+    SHIPPED.write_text(model.as_json(), encoding="utf-8")
     print(f"Wrote {SHIPPED} from {len(labelled):,} pairs")
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2:
+    if len(sys.argv) < 2:
         sys.exit(__doc__)
-    main(Path(sys.argv[1]))
+    main([Path(name) for name in sys.argv[1:]])

@@ -103,6 +103,8 @@ class Persons:
             conflict = self._contradiction(one, other)
             if conflict and weight < self._same_weight and not contradiction_in(evidence):
                 continue  # their other records have settled it
+            if conflict is Reason.DATES and self._is_hopeless(one, other, evidence):
+                continue
             if min(asked[one], asked[other]) >= _MOST_DOUBTS:
                 continue
             asked.update((one, other))
@@ -137,6 +139,9 @@ class Persons:
             else None
         )
         return min(rival.keys, key=self._rank.__getitem__) if rival else None
+
+    def _is_hopeless(self, one: _Group, other: _Group, evidence: str) -> bool:
+        return not is_corroborated(evidence) and self._profile(one).is_remote(self._profile(other))
 
     def _obey(self, judgements: Iterable[Judgement]) -> None:
         for verdict, a, b in judgements:
@@ -198,13 +203,13 @@ class Persons:
     def _contradiction(self, one: _Group, other: _Group) -> Reason | None:
         if other in one.apart:
             return Reason.JUDGED
-        strong = None
-        if other in one.neighbours:
-            _, _, weight, evidence = self._links[one.neighbours[other]]
-            if len(one.keys) == len(other.keys) == 1:
-                return contradiction_in(evidence)
-            strong = evidence if weight >= self._same_weight else None
-        return self._profile(one).contradiction(self._profile(other), strong)
+        if other not in one.neighbours:
+            return self._profile(one).contradiction(self._profile(other), None)
+        _, _, weight, evidence = self._links[one.neighbours[other]]
+        if len(one.keys) == len(other.keys) == 1:
+            return contradiction_in(evidence)
+        is_strong = weight >= self._same_weight
+        return self._profile(one).contradiction(self._profile(other), evidence, is_strong=is_strong)
 
     def _profile(self, group: _Group) -> Profile:
         if group.profile is None:

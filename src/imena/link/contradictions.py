@@ -34,8 +34,11 @@ class Reason(StrEnum):
 
 _BOTH_DATES = ("both_same", "both_close")
 _SHARED = ("shared", "shared_verified")
+_SHARED_WORKS = ("isbn", "title", "coauthor")
+_UNLIKE_SURNAMES = ("feminine", "neighbour", "vague", "near")
+_LOOSE_FORENAMES = ("near", "unsure")
 _SHORT_FORENAMES = ("none", "one_sided", "initials", "initial", "translated_initial")
-_ALIKE = ("same", "reordered", "shifted", "equivalent", "by_ear", "near", "among_others")
+_ALIKE = ("same", "reordered", "shifted", "equivalent", "by_ear", "near", "among_others", "unsure")
 _OTHER_FORENAMES = ("other_initial", "different")
 
 
@@ -66,15 +69,25 @@ def caution_in(letters: str) -> Reason | None:
     """Why a link may not join records unaided, though nothing contradicts it."""
     found = read_evidence(letters)
     vouched = found.identifiers in _SHARED
-    supported = (
-        vouched or found.dates in (*_BOTH_DATES, "one_same") or found.works in ("isbn", "title", "coauthor")
-    )
+    dated = found.dates in (*_BOTH_DATES, "one_same")
+    supported = vouched or dated or found.works in _SHARED_WORKS
     if found.caution == "undifferentiated":
         return Reason.UNDIFFERENTIATED
     if found.caution == "from_works" and found.given in _SHORT_FORENAMES and not supported:
         return Reason.INITIALS
+    if found.given in ("none", "one_sided") and found.works in _SHARED_WORKS and not (vouched or dated):
+        return Reason.INITIALS  # a book names an author's relatives too
     if found.surname in ("different", "incomparable") and not vouched:
         return Reason.SURNAMES
+    if (found.kinds == "parts" or found.surname in _UNLIKE_SURNAMES) and not (vouched or dated):
+        return Reason.SURNAMES
+    if (
+        found.surname != "same"
+        and found.given in _LOOSE_FORENAMES
+        and found.middle != "same"
+        and not supported
+    ):
+        return Reason.WEAK  # two loose likenesses make no sure one
     return None
 
 
@@ -115,9 +128,13 @@ class Profile:
                 if form.middle:
                     self.middle.add(form.middle)
 
-    def contradiction(self, other: "Profile", link: str | None) -> Reason | None:
-        """`link` is the evidence of the strongest link between the two, if that is enough to join them."""
-        corroborated = link is not None and is_corroborated(link)
+    def is_remote(self, other: "Profile") -> bool:
+        """Their lives lie too far apart for a slip of the pen, so that no librarian need be asked."""
+        return _none_agree(*(_dated(side.facts) for side in (self, other)), _dates_may_agree)
+
+    def contradiction(self, other: "Profile", link: str | None, *, is_strong: bool = False) -> Reason | None:
+        """`link` is the evidence of the strongest link between the two."""
+        corroborated = link is not None and is_strong and is_corroborated(link)
         if _dates_differ(self.facts, other.facts):
             return Reason.DATES
         if _disjoint(self.numerations, other.numerations):
@@ -153,11 +170,21 @@ def _forenames_differ(some: set[Forename], others: set[Forename]) -> bool:
     )
 
 
+def _dated(side: set[Facts]) -> list[Facts]:
+    return [facts for facts in side if facts.born] or [facts for facts in side if facts.window]
+
+
 def _dates_differ(some: set[Facts], others: set[Facts]) -> bool:
-    dated = (
-        [facts for facts in side if facts.born] or [f for f in side if f.window] for side in (some, others)
+    return _none_agree(_dated(some), _dated(others), _dates_agree)
+
+
+def _dates_may_agree(a: Facts, b: Facts) -> bool:
+    years = FAR_YEARS + max(a.slack, b.slack)
+    return (
+        _within(a.window, b.window, years)
+        or bool(a.died and b.died and _within(a.died, b.died, years))
+        or _dates_agree(a, b)
     )
-    return _none_agree(*dated, _dates_agree)
 
 
 def _dates_agree(a: Facts, b: Facts) -> bool:

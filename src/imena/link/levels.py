@@ -67,6 +67,13 @@ SURNAME = Comparison(
             "surname_skeleton",
         ),
         Level(
+            "by_ear",
+            "the same when spelt by ear",
+            f"{_BY_EAR} AND NOT (slavic_l AND slavic_r) AND {_ALIKE}",
+            -2.5,
+            "surname_skeleton",
+        ),
+        Level(
             "slip",
             "one letter apart, as in a typing slip",
             f"least(namesakes_l, namesakes_r) = 1 AND {_SLIP}",
@@ -88,7 +95,6 @@ SURNAME = Comparison(
             -6,
             "surname_skeleton",
         ),
-        Level("by_ear", "the same when spelt by ear", f"{_BY_EAR} AND {_ALIKE}", -3, "surname_skeleton"),
         Level("consonants", "the same consonants in another language", _BY_EAR, -4, "surname_skeleton"),
         Level(
             "near_by_ear",
@@ -149,7 +155,7 @@ def _unlisted(name: str) -> str:
 GIVEN = Comparison(
     "given",
     "Forename",
-    "given_l IS NULL AND given_r IS NULL AND surname_l IS NULL",
+    _either_lacks("surname"),
     (
         Level("reordered", "the same words in another order", _REORDERED, -2, "given"),
         Level("none", "neither has one", "given_l IS NULL AND given_r IS NULL", 2),
@@ -175,7 +181,7 @@ GIVEN = Comparison(
             "near",
             "similar",
             f"""{_unlisted("given")} AND ({_similar("given", 0.87)} OR {_similar("given_sound", 0.87)}
-                OR {_share("given_skeletons")})""",
+                OR (length(given_l || given_r) > 8 AND {_share("given_skeletons")}))""",
             -4,
             "given",
         ),

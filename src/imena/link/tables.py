@@ -23,7 +23,8 @@ _FORENAME = "STRUCT(w TEXT, l INT, t INT, s TEXT[], k TEXT[], r TEXT[], p BOOL)"
 _FORM = f"""STRUCT(
     s STRUCT(w TEXT, s TEXT[], k TEXT[], o TEXT[], x TEXT, m TEXT, c BOOL), g {_FORENAME}, m {_FORENAME},
     l TEXT[], w TEXT, t TEXT, k TEXT, n TEXT, e TEXT[],
-    f STRUCT(born INT[], died INT[], "window" INT[], slack INT, died_slack INT, sex TEXT, identifiers TEXT[], verified TEXT[],
+    f STRUCT(born INT[], died INT[], "window" INT[], slack INT, died_slack INT, sex TEXT,
+             identifiers TEXT[], verified TEXT[],
              isbns TEXT[], titles TEXT[], coauthors TEXT[], first_published INT, from_works BOOL,
              undifferentiated BOOL)
 )"""

@@ -53,7 +53,7 @@ _CONSONANT_CLASSES = str.maketrans("wqcfiou", "sssvaaa")
 _VOWELS = re.compile("i?([aiou])[aiou]*")
 _CYRILLIC = re.compile("[\u0400-\u052f]")
 _WORD = re.compile(r"[^\s,.;:()\[\]<>/\"«»“”„،؛・·=_?!*\-‐‑–—־]+")
-_MARKED_LETTERS = "šŝșşśžżčćțţǧğḫẖḵẗçñřäöüâû"  # their marks change the sound; all other marks are dropped
+_MARKED_LETTERS = "šŝșşśžżčćțţǧğḫẖḵẗçñřäöüâûąę"  # their marks change the sound; all other marks are dropped
 
 
 class _PlainLetters(dict[int, str]):
@@ -88,7 +88,8 @@ class _Traditions:
             rules.setdefault(tradition, []).append((letters, sound))
         common = rules.pop("any")
         self.plain = _Tradition([], common)
-        self.cyrillic = [_Tradition(rules.pop(name), []) for name in list(rules) if "cyrillic" in name]
+        self.russian = _Tradition(rules.pop("cyrillic"), [])
+        self.spoken_cyrillic = [_Tradition(rules.pop(name), []) for name in list(rules) if "cyrillic" in name]
         self.written = [_Tradition(own, common) for name, own in rules.items() if "spoken" not in name]
         self.spoken = [_Tradition(own, common) for name, own in rules.items() if "spoken" in name]
 
@@ -107,7 +108,7 @@ def word_keys(word: str) -> Keys:
     word = unicodedata.normalize("NFC", word).lower()
     plain, traditions = word.translate(_PLAIN), _traditions()
     if _CYRILLIC.search(plain):
-        written, guesses = [plain], traditions.cyrillic
+        written, guesses = [plain, traditions.russian.read(plain)], traditions.spoken_cyrillic
     else:
         usual, guesses = traditions.plain.read(plain), traditions.spoken
         written = [each.read(plain) if each.has_rule_for(plain) else usual for each in traditions.written]
