@@ -1,8 +1,6 @@
 """From links to persons: join the strongest first, and refuse a join that brings in a contradiction."""
 
-import heapq
 import math
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from itertools import combinations
 from typing import NamedTuple
@@ -83,6 +81,7 @@ class Persons:
         self._group = {key: _Group(key) for key in rank}
         for place, (a, b, _, _) in enumerate(self._links):
             self._group[a].neighbours[self._group[b]] = self._group[b].neighbours[self._group[a]] = place
+        self._known: dict[tuple[_Group, int, _Group, int], Reason | None] = {}
         self.joins: list[Join] = []
         self._obey(judgements)
         rivalled = self._join_by_links([link for link in self._links if self._can_join(link)])
@@ -95,19 +94,20 @@ class Persons:
 
     def doubts(self) -> list[Doubt]:
         doubts = []
-        asked: Counter[_Group] = Counter()
+        asked = dict.fromkeys(self._group.values(), 0)
         for place, (a, b, weight, evidence) in enumerate(self._links):
             one, other = self._group[a], self._group[b]
             if one.neighbours.get(other) != place or other in one.apart:
+                continue
+            if asked[one] >= _MOST_DOUBTS and asked[other] >= _MOST_DOUBTS:
                 continue
             conflict = self._contradiction(one, other)
             if conflict and weight < self._same_weight and not contradiction_in(evidence):
                 continue  # their other records have settled it
             if conflict is Reason.DATES and self._is_hopeless(one, other, evidence):
                 continue
-            if min(asked[one], asked[other]) >= _MOST_DOUBTS:
-                continue
-            asked.update((one, other))
+            asked[one] += 1
+            asked[other] += 1
             reason = self.reason(a, b)
             chance = probability(weight)
             if conflict or reason is Reason.RIVALS:
@@ -186,14 +186,12 @@ class Persons:
             for rival, place in group.neighbours.items()
             if rival is not suitor and self._links[place][2] + math.log2(len(rival.keys)) >= least
         ]
-        rivals = [
-            rival
-            for _, rival in heapq.nsmallest(_MOST_RIVALS, close)
-            if not self._contradiction(group, rival)
-        ]
-        for rival in rivals:
-            if self._contradiction(suitor, rival):
-                return rival
+        rivals = []
+        for _, rival in sorted(close)[:_MOST_RIVALS]:
+            if not self._contradiction(group, rival):
+                if self._contradiction(suitor, rival):
+                    return rival
+                rivals.append(rival)
         # Two sparse records may each be either of two others. One judgement must not scatter a cluster, though.
         for rival, another in combinations(rivals, 2):
             if self._contradiction(rival, another) not in (None, Reason.JUDGED):
@@ -203,6 +201,12 @@ class Persons:
     def _contradiction(self, one: _Group, other: _Group) -> Reason | None:
         if other in one.apart:
             return Reason.JUDGED
+        pair = one, len(one.keys), other, len(other.keys)  # a group that has grown is asked again
+        if pair not in self._known:
+            self._known[pair] = self._known[pair[2:] + pair[:2]] = self._find_contradiction(one, other)
+        return self._known[pair]
+
+    def _find_contradiction(self, one: _Group, other: _Group) -> Reason | None:
         if other not in one.neighbours:
             return self._profile(one).contradiction(self._profile(other), None)
         _, _, weight, evidence = self._links[one.neighbours[other]]

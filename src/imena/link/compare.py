@@ -73,4 +73,4 @@ def _forenames_fit(a: Form, b: Form) -> float:
 
 
 def _share(some: tuple[str, ...], others: tuple[str, ...]) -> bool:
-    return any(key in others for key in some)
+    return not set(some).isdisjoint(others)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterable
 from enum import StrEnum
 from functools import cache
+from itertools import product, starmap
 from typing import TypeVar
 
 from imena.link.compare import forename_fit
@@ -105,54 +106,94 @@ class Profile:
     so one faulty record among many does not bar the door.
     """
 
-    __slots__ = ("facts", "given", "later", "middle", "numerations")
+    __slots__ = ("dated", "given", "identified", "later", "middle", "numerations", "published", "sexes")
 
     def __init__(self, records: Iterable[list[Form]]) -> None:
-        self.facts: set[Facts] = set()
-        self.given: set[Forename] = set()
-        self.middle: set[Forename] = set()
+        self.dated: list[Facts] = []
+        self.identified: list[Facts] = []
+        self.published: list[int] = []
+        self.sexes: set[str] = set()
+        self.given = _Forenames()
+        self.middle = _Forenames()
         self.later: set[str] = set()
         self.numerations: set[str] = set()
         for forms in records:
             self.add(forms)
 
     def add(self, forms: list[Form]) -> None:
-        self.facts.add(forms[0].facts)
+        facts = forms[0].facts
+        if facts.window and facts not in self.dated:
+            self.dated.append(facts)
+        if facts.identifiers:
+            self.identified.append(facts)
+        if facts.first_published is not None:
+            self.published.append(facts.first_published)
+        if facts.sex:
+            self.sexes.add(facts.sex)
         for form in forms:
             self.later.update(form.later)
             if form.numeration:
                 self.numerations.add(form.numeration)
             if form.tongue[:2] in ("ba", "ca"):  # other scripts' keys say too little
-                if form.given:
-                    self.given.add(form.given)
-                if form.middle:
-                    self.middle.add(form.middle)
+                self.given.add(form.given)
+                self.middle.add(form.middle)
 
     def is_remote(self, other: "Profile") -> bool:
         """Their lives lie too far apart for a slip of the pen, so that no librarian need be asked."""
-        return _none_agree(*(_dated(side.facts) for side in (self, other)), _dates_may_agree)
+        return _none_agree(_by_birth(self.dated), _by_birth(other.dated), _dates_may_agree)
 
     def contradiction(self, other: "Profile", link: str | None, *, is_strong: bool = False) -> Reason | None:
         """`link` is the evidence of the strongest link between the two."""
         corroborated = link is not None and is_strong and is_corroborated(link)
-        if _dates_differ(self.facts, other.facts):
+        if (
+            self.dated
+            and other.dated
+            and _none_agree(_by_birth(self.dated), _by_birth(other.dated), _dates_agree)
+        ):
             return Reason.DATES
         if _disjoint(self.numerations, other.numerations):
             return Reason.NUMERATION
-        if _disjoint(*({facts.sex for facts in side.facts} - {""} for side in (self, other))):
+        if _disjoint(self.sexes, other.sexes):
             return Reason.SEX
-        if _published_too_early(self.facts, other.facts) or _published_too_early(other.facts, self.facts):
+        if self._published_before(other) or other._published_before(self):
             return Reason.WORKS
-        if _identifiers_differ(self.facts, other.facts, only_verified=corroborated):
+        if (
+            self.identified
+            and other.identified
+            and _identifiers_differ(self.identified, other.identified, only_verified=corroborated)
+        ):
             return Reason.IDENTIFIERS
         if corroborated:
             return None
         found = read_evidence(link) if link else None
-        if not (found and found.given in _ALIKE) and _forenames_differ(self.given, other.given):
+        if not (found and found.given in _ALIKE) and self.given.differ(other.given):
             return Reason.FORENAMES
         if (found and found.middle in _ALIKE) or not self.later.isdisjoint(other.later):
             return None
-        return Reason.PATRONYMICS if _forenames_differ(self.middle, other.middle) else None
+        return Reason.PATRONYMICS if self.middle.differ(other.middle) else None
+
+    def _published_before(self, other: "Profile") -> bool:
+        if not (self.published and other.dated):
+            return False
+        born = min(facts.window[0] - facts.slack for facts in other.dated if facts.window)
+        return min(self.published) < born + YOUNGEST_PUBLISHED
+
+
+class _Forenames:
+    """An initial counts only where no record spells the name out."""
+
+    __slots__ = ("full", "initials")
+
+    def __init__(self) -> None:
+        self.full: set[Forename] = set()
+        self.initials: set[Forename] = set()
+
+    def add(self, name: Forename | None) -> None:
+        if name:
+            (self.full if name.sounds else self.initials).add(name)
+
+    def differ(self, other: "_Forenames") -> bool:
+        return _none_agree(self.full or self.initials, other.full or other.initials, forename_fit)
 
 
 def _disjoint(some: set[str], others: set[str]) -> bool:
@@ -160,22 +201,12 @@ def _disjoint(some: set[str], others: set[str]) -> bool:
 
 
 def _none_agree(some: Collection[T], others: Collection[T], agree: Callable[[T, T], object]) -> bool:
-    return bool(some and others) and not any(agree(one, other) for one in some for other in others)
+    return bool(some and others) and not any(starmap(agree, product(some, others)))
 
 
-def _forenames_differ(some: set[Forename], others: set[Forename]) -> bool:
-    """An initial counts only where no record spells the name out."""
-    return _none_agree(
-        *([name for name in side if name.sounds] or list(side) for side in (some, others)), forename_fit
-    )
-
-
-def _dated(side: set[Facts]) -> list[Facts]:
-    return [facts for facts in side if facts.born] or [facts for facts in side if facts.window]
-
-
-def _dates_differ(some: set[Facts], others: set[Facts]) -> bool:
-    return _none_agree(_dated(some), _dated(others), _dates_agree)
+def _by_birth(dated: list[Facts]) -> list[Facts]:
+    """A stated birth outweighs one guessed from a death or from years of activity."""
+    return [facts for facts in dated if facts.born] or dated
 
 
 def _dates_may_agree(a: Facts, b: Facts) -> bool:
@@ -201,13 +232,7 @@ def _within(a: Span | None, b: Span | None, years: int) -> bool:
     return not (a and b) or (a[0] <= b[1] + years and b[0] <= a[1] + years)
 
 
-def _published_too_early(authors: set[Facts], others: set[Facts]) -> bool:
-    published = [facts.first_published for facts in authors if facts.first_published is not None]
-    births = [facts.window[0] - facts.slack for facts in others if facts.window]
-    return bool(published and births) and min(published) < min(births) + YOUNGEST_PUBLISHED
-
-
-def _identifiers_differ(some: set[Facts], others: set[Facts], *, only_verified: bool) -> bool:
+def _identifiers_differ(some: list[Facts], others: list[Facts], *, only_verified: bool) -> bool:
     numbers = [
         {number for facts in side for number in (facts.verified if only_verified else facts.identifiers)}
         for side in (some, others)

@@ -1,27 +1,18 @@
 """Score the pairs of person records. The same SQL runs on DuckDB and on Spark."""
 
 import math
-import re
 from pathlib import Path
 from typing import NamedTuple
 
 from imena.link import blocking, scoring
 from imena.link.evidence import EVIDENCE_SQL
 from imena.link.features import MOST_FORMS
-from imena.link.frequencies import UNSEEN_PERSONS, with_frequencies
-from imena.link.levels import COMPARISONS
+from imena.link.frequencies import LOOKED_UP, UNSEEN_PERSONS, with_frequencies
+from imena.link.levels import COLUMNS, COMPARISONS
 from imena.link.model import Model
 from imena.link.scoring import SplinkAPI, SplinkTable
 from imena.link.tables import literal, open_duckdb
 from imena.settings.link import Link
-
-# Only these are read for each pair. Lists are slow to copy.
-COMPARED_COLUMNS = ", ".join(
-    sorted(
-        {"form_id", "common", "surname_skeleton", "given_listed", "middle_listed"}
-        | set(re.findall(r"(\w+)_l\b", str(COMPARISONS))) - {"namesakes"}
-    )
-)
 
 
 class Job(NamedTuple):
@@ -93,7 +84,7 @@ def predict(api: SplinkAPI, pairs: SplinkTable, model: Model, at_least: float | 
     counted = api.query_sql("SELECT value, bearers FROM frequencies WHERE part = 'total'").as_record_list()
     totals = {row["value"]: row["bearers"] for row in counted}
     paired = f"SELECT join_key_l AS id FROM {pairs.physical_name} UNION SELECT join_key_r FROM {pairs.physical_name}"
-    forms = f"(SELECT {COMPARED_COLUMNS} FROM forms SEMI JOIN ({paired}) AS paired ON form_id = id)"
+    forms = f"(SELECT {', '.join(sorted(COLUMNS | LOOKED_UP))} FROM forms SEMI JOIN ({paired}) AS paired ON form_id = id)"
     rows = api.query_sql(with_frequencies(forms, "frequencies", totals))
     prior = prior_weight(model, totals)
     weighed = scoring.weigh(api, rows.physical_name, pairs, COMPARISONS, model.weights, prior, at_least)

@@ -32,6 +32,7 @@ _PARTS = (
     _Part("middle", "middle_sound", "explode(middle_sounds)", "CASE WHEN middle_listed THEN 40 ELSE 10 END"),
     _Part("middle_letters", "substr(middle, 1, 1)", "substr(middle, 1, 1)", "140"),
 )
+LOOKED_UP = {"form_id", "common", "surname_skeleton", "given_listed", "middle_listed"}  # by with_frequencies
 
 # Forty libraries' records of one author must not make the name look common, so equal names count once,
 _BEARERS = """

@@ -3,6 +3,8 @@
 The weights here are reasoned first guesses, from which training starts; a model holds those in use.
 """
 
+import re
+
 from imena.link.scoring import Comparison, Level
 
 _ELSE = "ELSE"
@@ -397,3 +399,6 @@ CAUTION = Comparison(
 )
 
 COMPARISONS = (SURNAME, GIVEN, MIDDLE, KINDS, DATES, NUMERATION, EPITHET, SEX, IDENTIFIERS, WORKS, CAUTION)
+
+# The stored columns that they read. No others are copied for each pair.
+COLUMNS = set(re.findall(r"(\w+)_l\b", str(COMPARISONS))) - {"namesakes"}

@@ -92,7 +92,9 @@ def forename(word: str, *, first: bool = True) -> Forename:
         spelt, foreign = _look_up(lists.spelt, (keys.spelling,)), _look_up(lists.foreign, (keys.spelling,))
         sounds = () if spelt else keys.sounds
         names = spelt or _look_up(lists.names, sounds)
-        roots = names + (foreign or _look_up(lists.roots, sounds[:1]))
+        roots = names + (
+            foreign or _look_up(lists.roots, sounds[:1] if len(word) > 3 else ())
+        )  # Ан. is no Ann
         sexes = {lists.sex[name] for name in names}
         sex = sexes.pop() if len(sexes) == 1 else ""
     translated = letters

@@ -12,7 +12,7 @@ Probability = Annotated[float, Meta(gt=0, lt=1)]
 
 class Link(Section, frozen=True):
     engine: Literal["duckdb", "spark"] = "duckdb"
-    same_threshold: Probability = 0.85  # from this probability on, records are joined
+    same_threshold: Probability = 0.8  # from this probability on, records are joined
     review_threshold: Probability = 0.05  # from this one on, they go to review
     rival_odds: Annotated[float, Meta(ge=1)] = 8  # how much likelier a person must be than a rival
     block_scale: Annotated[float, Meta(gt=0)] = 1  # multiplies the largest block of each blocking rule
