@@ -17,7 +17,7 @@ def mentions(*lines, **options):
     return read_mentions(record, read_book(record))
 
 
-def ties(names, authorities=(), year=2015, **settings):
+def ties(names, authorities=(), year=2015, provisional=True, **settings):
     """`authorities` are pairs of a source and a record; the books are those of "lib"."""
     cards = {}
     for source, record in authorities:
@@ -25,7 +25,7 @@ def ties(names, authorities=(), year=2015, **settings):
         for handle in handles_of(card):
             cards.setdefault(handle, []).append(card)
     found = [mentions(f"700 #1{name}", year=year)[0] for name in names]
-    return tie_namesakes("lib", found, cards, Catalogue(**settings))
+    return tie_namesakes("lib", found, cards, Catalogue(**settings), provisional=provisional)
 
 
 def test_only_those_who_made_the_book_are_dated_by_it():

@@ -5,9 +5,14 @@ import random
 import subprocess
 import sys
 
+import pytest
+
+from imena.home import Home
 from imena.pipeline import backup, decisions
 from imena.pipeline.export import export
-from tests.catalogue.records import ISBN_13, book, person, write
+from imena.store.connection import open_store
+from tests.catalogue.consortium import Consortium
+from tests.catalogue.records import ISBN_13, book, deleted, person, write
 
 OLENA = "$aКоваль$bО. П.$gОлена Петрівна$f1950-"
 WIND = "Степовий вітер"
@@ -87,6 +92,20 @@ def test_a_night_does_catalogue_work_only_for_persons_who_have_books(consortium,
     assert steps(lviv=[stranger, person("2", OLENA)]) == ["United: 1 editions"]
 
 
+@pytest.mark.parametrize(("setting", "counts"), [("without-authorities", [2, 1, 2]), ("always", [2, 2, 2])])
+def test_provisional_records_stand_in_for_an_authority_file(home, tmp_path, setting, counts):
+    home.settings_file.write_text(f'[catalogue]\nprovisional = "{setting}"\n')
+    books = [copy_of("1"), book("2", "Хімія", "700 #1$aМороз$gІван")]
+    with open_store(Home(home.path)) as store:
+        consortium = Consortium(store, tmp_path)
+        for authorities, count in zip(
+            [[], [person("k", OLENA)], [deleted(person("k", OLENA))]], counts, strict=True
+        ):
+            consortium.run(kyiv=books + authorities)
+            assert len(consortium.persons()) == count
+            assert sum(bool(row["person_id"]) for row in consortium.rows("name-ties.csv")) == count
+
+
 def test_the_union_catalogue_follows_a_judgement_at_once(consortium):
     consortium.run(
         kyiv=[book("1", WIND, "700 #1$3k$aУкраїнка$gЛеся")], lviv=[person("l", "$aКосач$gЛариса$f1871-1913")]
@@ -100,7 +119,7 @@ def test_the_union_catalogue_follows_a_judgement_at_once(consortium):
     assert {record.first("700", "3")} == set(consortium.persons().values())
 
 
-def test_authority_records_alone_load_none_of_the_catalogue(home, tmp_path):
+def test_authority_records_alone_load_no_catalogue_stage(home, tmp_path):
     path = write(tmp_path / "kyiv.xml", person("1", OLENA))
     # A fresh interpreter, since this one has them all.
     program = """
@@ -113,4 +132,5 @@ print(*(name for name in sys.modules if name.startswith("imena.catalogue.")))
 """
     command = [sys.executable, "-c", program, path, tmp_path / "out", home.path]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
-    assert done.stdout.split() == ["imena.catalogue.evidence"], done.stderr
+    assert done.returncode == 0, done.stderr
+    assert {name.rpartition(".")[2] for name in done.stdout.split()} <= {"evidence", "wording", "tables"}

@@ -42,6 +42,23 @@ def test_fields_made_identical_collapse():
     assert [each.first("4") for each in relinked.tagged("702")] == ["340", "440"]
 
 
+def test_other_numbers_in_a_name_field_stay():
+    record = book(
+        "1",
+        "Вій",
+        "600 #1$31$aГоголь$32$xВплив",
+        "600 #1$aГоголь$33$xЛисти",
+        "702 #1$aГоголь$9a001",
+        "702 #1$aГоголь$9a002",
+    )
+    assert lines(relink(record, "unimarc", dict.fromkeys(range(4), Target("p1")), []), "600", "702") == [
+        "600 #1$3p1$aГоголь$32$xВплив",
+        "600 #1$3p1$aГоголь$33$xЛисти",
+        "702 #1$3p1$aГоголь$9a001",
+        "702 #1$3p1$aГоголь$9a002",
+    ]
+
+
 def test_namesakes_do_not_collapse():
     record = book("1", "Вій", "701 #1$31$aКоваль$bО.", "701 #1$32$aКоваль$bО.")
     assert len(lines(relink(record, "unimarc", {0: Target("p1"), 1: Target("p2")}, []), "701")) == 2

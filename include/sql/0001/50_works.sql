@@ -28,8 +28,10 @@ CREATE INDEX ON mention (person_source, person_record);
 -- The libraries' authority records, indexed only once there are works to tie to them.
 CREATE TABLE card (
     key bigint PRIMARY KEY,
+    source text COLLATE "C",  -- only for a live person
     card text NOT NULL  -- JSON: imena.catalogue.cards.Card
 );
+CREATE INDEX ON card (source);
 
 -- A handle is a number or a name by which a mention may find a card.
 CREATE TABLE card_handle (

@@ -15,6 +15,16 @@ def as_unimarc(record: Record, format: Format) -> Record:
     return transform(record, STYLESHEET) if format == "marc21" else record
 
 
+def number_place(field: Field) -> int | None:
+    """Where the name's own $3 stands. In a subject, one that comes before a subdivision is the subdivision's."""
+    codes = [code for code, _ in field.subfields] + [""]
+    subdivisions = ("j", "x", "y", "z") if field.tag == "600" else ()
+    return next(
+        (place for place, code in enumerate(codes) if code == "3" and codes[place + 1] not in subdivisions),
+        None,
+    )
+
+
 def name_fields(record: Record, format: Format = "unimarc") -> list[Field]:
     """The fields that name persons. A MARC21 record and its conversion give them in the same order."""
     if format != "marc21":

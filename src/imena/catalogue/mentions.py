@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from imena.catalogue import wording
 from imena.catalogue.book import Book
-from imena.catalogue.convert import name_fields
+from imena.catalogue.convert import name_fields, number_place
 from imena.catalogue.other_forms import original_names, variant_fields
 from imena.catalogue.roles import roles_of
 from imena.marc.identifiers import parse_identifier
@@ -89,7 +89,8 @@ def _name_only(field: Field) -> Field:
 def _numbers(field: Field) -> tuple[str, ...]:
     # $9 is local: Koha keeps an authority number there, and other systems keep words.
     local = field.first("9").strip()
-    numbers = (field.first("3").strip(), local if local.isdecimal() else "")
+    place = number_place(field)
+    numbers = ("" if place is None else field.subfields[place][1].strip(), local if local.isdecimal() else "")
     return tuple(
         number for number in numbers if not _NO_NUMBER.fullmatch(number) and len(number) < _LONGEST_KEY
     )

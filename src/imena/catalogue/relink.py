@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from imena.catalogue.convert import name_fields
+from imena.catalogue.convert import name_fields, number_place
 from imena.marc.name_field import read_name
 from imena.marc.received import Format
 from imena.marc.record import Field, Record
@@ -35,7 +35,6 @@ def relink(
 ) -> Record:
     """`targets` go by place among the name fields. `languages` are the record's, best first."""
     own = {id(field): targets.get(place) for place, field in enumerate(name_fields(record, format))}
-    number_codes = "09" if format == "marc21" else "39"
     fields: list[Field] = []
     written: dict[tuple[object, ...], Field] = {}
     for field in record.fields:
@@ -49,10 +48,15 @@ def relink(
         else:
             new = _unimarc(field, target.person_id, heading)
         # Two of the library's records that proved to be one person leave fields that differ only in its numbers.
-        content = sorted(pair for pair in new.subfields if pair[0] not in number_codes)
+        content = sorted(pair for pair in new.subfields if not _is_number(*pair))
         if written.setdefault((new.tag, new.indicators, target.person_id, *content), new) is new:
             fields.append(new)
     return Record(record.leader, fields)
+
+
+def _is_number(code: str, value: str) -> bool:
+    """$9 is Koha's authority number, but the BnF has the piece on a disc there."""
+    return code == "0" or (code == "9" and value.isdecimal())
 
 
 def _heading_for(field: Field, headings: Sequence[Heading], languages: Sequence[str]) -> Heading | None:
@@ -72,7 +76,12 @@ def _heading_for(field: Field, headings: Sequence[Heading], languages: Sequence[
 
 
 def _unimarc(field: Field, person_id: str, heading: Heading | None) -> Field:
-    indicators, subfields = field.indicators, field.subfields
+    indicators, subfields = field.indicators, list(field.subfields)
+    place = number_place(field)
+    if place is None:
+        subfields.insert(0, ("3", person_id))
+    else:
+        subfields[place] = ("3", person_id)
     if heading:
         name = [pair for pair in heading.field.subfields if pair[0] in _UNIMARC_NAME]
         subfields = _replaced(subfields, _UNIMARC_NAME, name)
@@ -80,7 +89,7 @@ def _unimarc(field: Field, person_id: str, heading: Heading | None) -> Field:
         coded = {code: value for code, value in heading.field.subfields if code in "78"}
         subfields = [(code, coded.get(code, value)) for code, value in subfields]
         indicators = indicators[:1] + heading.field.indicators[1:]
-    return Field(field.tag, indicators, _replaced(subfields, "3", [("3", person_id)]))
+    return Field(field.tag, indicators, subfields)
 
 
 def _marc21(field: Field, prefix: str, person_id: str, heading: Heading | None) -> Field:

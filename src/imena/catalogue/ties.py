@@ -4,7 +4,7 @@ A tie depends only on the authority records and on the library's other uses of t
 never on the order in which they came.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from hashlib import blake2b
 from os.path import commonprefix
 from typing import Literal, NamedTuple
@@ -34,11 +34,19 @@ def library_of(source: str, settings: Catalogue) -> set[str]:
     return {source, settings.authority_source.get(source, source)}
 
 
+def makes_provisional(source: str, settings: Catalogue, with_authorities: Collection[str]) -> bool:
+    if settings.provisional == "without-authorities":
+        return library_of(source, settings).isdisjoint(with_authorities)
+    return settings.provisional == "always"
+
+
 def names_fit(one: Name, other: Name) -> bool:
     return name_fit(one, other) >= _FITS
 
 
-def tie_namesakes(source: str, mentions: Sequence[Mention], cards: Cards, settings: Catalogue) -> list[Tie]:
+def tie_namesakes(
+    source: str, mentions: Sequence[Mention], cards: Cards, settings: Catalogue, *, provisional: bool
+) -> list[Tie]:
     """The ties of all of one source's mentions that share a name key."""
     library = library_of(source, settings)
     ties = [_by_number(source, mention, cards, settings) for mention in mentions]
@@ -60,7 +68,7 @@ def tie_namesakes(source: str, mentions: Sequence[Mention], cards: Cards, settin
         tie or _by_heading(mention, known) or Tie(source, _heading_id(mention.name), "provisional")
         for tie, mention in zip(ties, mentions, strict=True)
     ]
-    return [tie if settings.provisional or tie.by != "provisional" else Tie() for tie in found_ties]
+    return [tie if provisional or tie.by != "provisional" else Tie() for tie in found_ties]
 
 
 def _by_number(source: str, mention: Mention, cards: Cards, settings: Catalogue) -> Tie | None:

@@ -13,7 +13,7 @@ from imena.catalogue.editions import blocks_of
 from imena.catalogue.evidence import Evidence
 from imena.catalogue.mentions import Mention, name_key, read_mentions
 from imena.catalogue.provisional import provisional_record
-from imena.catalogue.ties import library_of, names_fit, tie_namesakes
+from imena.catalogue.ties import library_of, makes_provisional, names_fit, tie_namesakes
 from imena.catalogue.union_record import union_id
 from imena.catalogue.uses import Use, evidence_from
 from imena.marc.convert import to_unimarc
@@ -26,6 +26,7 @@ from imena.progress import progress
 from imena.settings.catalogue import Catalogue
 from imena.store import cards, editions, pending, records, state, works
 from imena.store.bulk import analyse, batched
+from imena.store.cards import CardRow
 from imena.store.connection import Db
 from imena.store.records import Stored
 from imena.store.works import Address, MentionRow, WorkRow
@@ -62,10 +63,11 @@ def update(db: Db, settings: Catalogue) -> None:
     rules = [settings.authority_source, settings.across_sources, settings.provisional]
     if state.changed(db, "works_tied_with", rules):
         changes.names |= works.name_keys(db)
+    with_authorities = _sources_with_authorities(db, settings, changes)
     if changes.names:
         with progress("Tied", "names in works") as done:
             for name_keys in batched(sorted(changes.names), _BATCH):
-                done.advance(_tie(db, name_keys, settings, changes))
+                done.advance(_tie(db, name_keys, settings, with_authorities, changes))
     # A deletion announced by the library may bear the id of a provisional record that is still in use.
     changes.persons |= works.deleted_provisional(db, changed_persons)
     _renew_persons(db, changes)
@@ -154,26 +156,40 @@ def _read_cards(db: Db, keys: list[int], changes: _Changes) -> None:
         (works.addresses(db, batch), list(records.live_persons(db, batch))) for batch in batched(keys, _BATCH)
     )
     for made in in_parallel(_make_cards, batches):
-        stored = cards.get(db, made)
-        changed = {key: card for key, (card, _) in made.items() if stored.get(key) != card}
-        changes.names |= cards.replace(db, changed, [(each, key) for key in changed for each in made[key][1]])
+        stored = cards.get(db, (row.key for row in made))
+        changes.names |= cards.replace(db, [row for row in made if stored.get(row.key) != row.card])
     if len(keys) > _LARGE:
         analyse(db, "card", "card_handle")
 
 
 def _make_cards(
     batch: tuple[dict[Address, works.PersonRecord], list[Stored]],
-) -> dict[int, tuple[str, set[str]]]:
+) -> list[CardRow]:
     addresses, live = batch
     made = {record.key: Card(*address) for address, record in addresses.items() if not record.derived}
     for each in live:
         if each.key in made:
             person, _ = read_person(to_unimarc(parse(each.raw, each.syntax, each.encoding), each.format))
             made[each.key] = card_for(each.source, each.record_id, person)
-    return {key: (_json(card), handles_of(card)) for key, card in made.items()}
+    return [
+        CardRow(key, card.source if card.names else None, _json(card), handles_of(card))
+        for key, card in made.items()
+    ]
 
 
-def _tie(db: Db, name_keys: list[str], settings: Catalogue, changes: _Changes) -> int:
+def _sources_with_authorities(db: Db, settings: Catalogue, changes: _Changes) -> set[str]:
+    """A library's first authority record, or the loss of its last, bears on all its names."""
+    now, before = cards.sources_of_persons(db), state.get(db, "works_tied_to") or []
+    if state.changed(db, "works_tied_to", now) and settings.provisional == "without-authorities":
+        turned = set(now) ^ set(before)
+        turned |= {books for books, names in settings.authority_source.items() if names in turned}
+        changes.names |= works.name_keys_in(db, turned)
+    return set(now)
+
+
+def _tie(
+    db: Db, name_keys: list[str], settings: Catalogue, with_authorities: set[str], changes: _Changes
+) -> int:
     groups: dict[tuple[str, str], list[tuple[MentionRow, Mention]]] = defaultdict(list)
     sought = set()
     for row in works.mentions_named(db, name_keys):
@@ -187,7 +203,10 @@ def _tie(db: Db, name_keys: list[str], settings: Catalogue, changes: _Changes) -
         found[handle].append(_decode_card(card))
     retied = []
     for (source, _), group in groups.items():
-        ties = tie_namesakes(source, [mention for _, mention in group], found, settings)
+        provisional = makes_provisional(source, settings, with_authorities)
+        ties = tie_namesakes(
+            source, [mention for _, mention in group], found, settings, provisional=provisional
+        )
         for (row, _), tie in zip(group, ties, strict=True):
             address = tie.source, tie.record_id
             if (*row.address, row.tied_by) != tie:

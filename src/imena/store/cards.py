@@ -1,9 +1,29 @@
 """The index by which names in works find authority records."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from imena.store.bulk import copy_in, key_array
 from imena.store.connection import Db, one
+
+
+class CardRow(NamedTuple):
+    key: int
+    source: str | None  # only for a live person
+    card: str
+    handles: set[str]
+
+
+def sources_of_persons(db: Db) -> list[str]:
+    """Steps through the index from source to source, without reading every card."""
+    query = """
+        WITH RECURSIVE found (source) AS (
+            SELECT min(source) FROM card
+            UNION ALL SELECT (SELECT min(source) FROM card WHERE source > found.source) FROM found
+            WHERE source IS NOT NULL)
+        SELECT source FROM found WHERE source IS NOT NULL
+    """
+    return [source for (source,) in db.execute(query)]
 
 
 def every_authority_key(db: Db) -> list[int]:
@@ -16,14 +36,15 @@ def get(db: Db, keys: Iterable[int]) -> dict[int, str]:
     return dict(db.execute(query, [key_array(keys)]).fetchall())
 
 
-def replace(db: Db, cards: dict[int, str], handles: list[tuple[str, int]]) -> set[str]:
+def replace(db: Db, cards: list[CardRow]) -> set[str]:
     """Store the cards, and give the name keys whose ties they may change."""
-    keys = [key_array(cards)]
+    keys = [key_array(card.key for card in cards)]
+    handles = [(handle, card.key) for card in cards for handle in card.handles]
     db.execute("DELETE FROM card WHERE key = ANY(%s::bigint[])", keys)
     old = db.execute(
         "DELETE FROM card_handle WHERE key = ANY(%s::bigint[]) RETURNING handle", keys
     ).fetchall()
-    copy_in(db, "card", {"key": "bigint", "card": "text"}, cards.items())
+    copy_in(db, "card", {"key": "bigint", "source": "text", "card": "text"}, (card[:3] for card in cards))
     copy_in(db, "card_handle", {"handle": "text", "key": "bigint"}, handles)
     query = "SELECT name_key FROM sought_handle WHERE handle = ANY(%b::text[])"
     return {name_key for (name_key,) in db.execute(query, [[row[0] for row in (*old, *handles)]])}

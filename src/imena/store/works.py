@@ -101,6 +101,11 @@ def name_keys(db: Db) -> set[str]:
     return {name_key for (name_key,) in db.execute("SELECT DISTINCT name_key FROM mention")}
 
 
+def name_keys_in(db: Db, sources: Collection[str]) -> set[str]:
+    query = "SELECT DISTINCT name_key FROM mention WHERE source = ANY(%b::text[])"
+    return {name_key for (name_key,) in db.execute(query, [list(sources)])}
+
+
 def mentions_named(db: Db, name_keys: list[str]) -> list[MentionRow]:
     query = f"SELECT {_MENTION} FROM mention WHERE name_key = ANY(%b::text[])"
     return list(map(MentionRow._make, db.execute(query, [name_keys], binary=True).fetchall()))
