@@ -3,6 +3,7 @@
 import csv
 import json
 import signal
+from contextlib import closing
 
 import psutil
 import pytest
@@ -10,8 +11,11 @@ import pytest
 from imena.home import Home
 from imena.orchestration.processes import is_alive
 from imena.store.connection import open_store
+from tests.catalogue import records as books
 from tests.conftest import run_imena
+from tests.enrich.stand_ins import Identity, Services, isni
 from tests.harvest.standins import LONG_AGO, SLIM, KohaServer, OaiServer, datafield, person
+from tests.libraries import rows, write_library
 from tests.orchestration.mail import mail_server
 from tests.orchestration.up import eventually, imena_up
 
@@ -135,7 +139,9 @@ def backfill_a_new_library(airflow, kharkiv):
         ("2025-03-02T01:00:00Z", "2025-03-03T00:59:59Z"),
     }
 
-    airflow.trigger("harvest_kharkiv", **{"from": "2025-01-01", "until": "2025-06-30"})
+    airflow.command(
+        "dags", "trigger", "harvest_kharkiv", "--conf", '{"from": "2025-01-01", "until": "2025-06-30"}'
+    )
     airflow.succeeded("harvest_kharkiv", 4)
     window = airflow.events("library_kharkiv")[-1]
     assert (window["added"], window["unchanged"]) == (1, 2)
@@ -198,14 +204,49 @@ def test_a_refused_file_is_not_retried_and_can_be_forced(tmp_path):
 
 
 @pytest.mark.drill
+def test_each_service_is_asked_in_its_pool_and_one_outage_stops_no_other(tmp_path):
+    home = Home(tmp_path)
+    home.settings_file.write_text(
+        'contact = "operator@library.example"\n[enrich]\nenabled = true\nretries = 0\n'
+        '[airflow]\nretries = 0\nenrichment_schedule = ""\n[sources.lviv]\nurl = "lviv.xml"\n'
+    )
+    write_library(tmp_path / "lviv.xml", {1: f"$aHale$bAnna | 010 ##$a{isni(1)}"})
+    with closing(Services()) as services:
+        services.identities.append(Identity("Hale", "Anna", 1901, 1975, isni(1)))
+        services.faults["viaf"] = [(503, b"", {})] * 10
+        routes = {"ISNI": "isni", "WIKIDATA": "api", "WIKIDATA_SPARQL": "sparql", "VIAF": "viaf"}
+        addresses = {f"IMENA_{name}_URL": f"{services.url}/{route}" for name, route in routes.items()}
+        with imena_up(home, environment=addresses) as airflow:
+            airflow.succeeded("consolidate", 1)
+            airflow.trigger("enrich")
+            (run,) = airflow.finished("enrich", 1)
+            assert {name: (task["pool"], task["state"]) for name, task in airflow.tasks(run).items()} == {
+                "ask_isni": ("service_isni", "success"),
+                "ask_wikidata": ("service_wikidata", "success"),
+                "ask_viaf": ("service_viaf", "failed"),
+            }
+            assert [event["found"] for event in airflow.events("replies_isni")] == [1]
+            airflow.trigger("consolidate")
+            airflow.succeeded("consolidate", 2)
+    assert "1901-1975" in (home.output / "authorities.xml").read_text(encoding="utf-8")
+
+
+@pytest.mark.drill
 @pytest.mark.spark
-def test_the_demo_is_linked_on_the_cluster(tmp_path, require):
+def test_persons_and_editions_are_linked_on_the_cluster(tmp_path, require):
     require("java")
     home = Home(tmp_path / "наша бібліотека")
     home.create()
+    for name in ("lviv", "kyiv"):
+        kobzar = books.book("1", "Кобзар", f"010 ##$a{books.ISBN_13}", "700 #1$aШевченко$bТарас Григорович")
+        path = books.write(tmp_path / f"{name}.xml", kobzar)
+        run_imena("--home", home.path, "source", "add", name, "--kind", "files", "--url", path)
     with imena_up(home, "--demo", "--spark") as airflow:
         run = airflow.succeeded("consolidate", 1)
         assert "--master spark://127.0.0.1:" in airflow.log(run, "link")
+        assert "Submitting to Spark (spark://127.0.0.1:" in airflow.log(run, "publish")
         ids = person_ids(home)
         assert 0 < len(set(ids.values())) < len(ids)
+        lviv, kyiv = rows(home.output / "union-concordance.csv")
+        assert lviv["edition_id"] == kyiv["edition_id"]
         everything_is_private_and_stops(airflow)

@@ -1,5 +1,6 @@
 """A real standalone master and worker."""
 
+import os
 import subprocess
 import sys
 from contextlib import contextmanager, suppress
@@ -36,7 +37,8 @@ executor_wait = {wait}
 class Site:
     """A home, a cluster and the folder that they share."""
 
-    def __init__(self, home, processes, folder):
+    def __init__(self, home, processes, folder, twin_database):
+        self.twin_database = twin_database
         self.home, self.processes, self.folder = home, processes, folder
         self.shared, self.out = folder / "спільна тека", folder / "out"
         self.cluster = start_cluster(processes, SMALL, folder / "worker")
@@ -68,9 +70,14 @@ class Site:
             worker.wait()
             yield run
 
+    def follow_on_duckdb(self):
+        """Give a second store the same files, so that both freeze the same name frequencies."""
+        command = ["--home", self.home.path, "consolidate", *self.files, "--out", self.folder / "duckdb"]
+        run_imena(*command, env=os.environ | {"IMENA_DATABASE_URL": self.twin_database})
+
     def agreement_with_duckdb(self):
         """Of the pairs of records that either engine makes one person, the share that both do."""
-        run_imena("consolidate", *self.files, "--out", self.folder / "duckdb")
+        self.follow_on_duckdb()
         ours, theirs = (
             {pair for person in clusters(person_ids(out)) for pair in combinations(sorted(person), 2)}
             for out in (self.out, self.folder / "duckdb")
@@ -83,14 +90,14 @@ class Site:
 
 
 @pytest.fixture
-def site(require, home, tmp_path):
+def site(require, home, tmp_path, new_database):
     require("java")
     with Processes(tmp_path / "logs") as processes:
-        yield Site(home, processes, tmp_path)
+        yield Site(home, processes, tmp_path, new_database())
 
 
 def test_the_cluster_agrees_with_duckdb_and_a_lost_worker_spoils_nothing(site):
-    run_imena(*site.consolidate("spark"))
+    assert "Spark: found the connected components" in run_imena(*site.consolidate("spark")).stderr
     assert [app["name"] for app in answer_of(f"{site.cluster.pages}/json/")["completedapps"]] == ["imena"]
     assert site.agreement_with_duckdb() >= 0.999
     assert not any(site.shared.iterdir())
@@ -113,6 +120,7 @@ def test_the_cluster_agrees_with_duckdb_and_a_lost_worker_spoils_nothing(site):
 @pytest.mark.drill
 def test_a_nights_changes_are_finished_by_another_worker(site):
     run_imena(*site.consolidate("duckdb"))
+    site.follow_on_duckdb()
     site.add_a_library()
     with site.losing_the_worker(site.consolidate("spark")) as run:
         start_worker(site.processes, site.cluster, SMALL, site.folder / "second worker")

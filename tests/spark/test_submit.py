@@ -91,10 +91,10 @@ def test_only_a_large_input_gets_the_optimising_compilers(tmp_path):
 def test_a_failure_is_told_in_the_drivers_words_and_leaves_no_scratch(tmp_path):
     def fail(_submission):
         (tmp_path / SCRATCH).mkdir()
-        (tmp_path / FAILURE).write_text("no space left")
+        (tmp_path / FAILURE).write_text("java.lang.OutOfMemoryError")
         raise ImenaError("status 1")
 
-    with pytest.raises(ImenaError, match="no space left"):
+    with pytest.raises(ImenaError, match=r"OutOfMemoryError\nRaise driver_memory"):
         submit.run(only_check, tmp_path, Spark(), fail)
     assert not (tmp_path / SCRATCH).exists()
 

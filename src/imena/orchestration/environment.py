@@ -16,7 +16,12 @@ from imena.home import Home
 from imena.orchestration.processes import LOOPBACK
 from imena.resources import ROOT
 
-_SECRETS = ("AIRFLOW__CORE__FERNET_KEY", "AIRFLOW__API_AUTH__JWT_SECRET", "AIRFLOW__API__SECRET_KEY")
+# In bytes: Fernet takes exactly 32, and tokens are signed with SHA-512.
+_KEY_SIZES = {
+    "AIRFLOW__CORE__FERNET_KEY": 32,
+    "AIRFLOW__API_AUTH__JWT_SECRET": 64,
+    "AIRFLOW__API__SECRET_KEY": 64,
+}
 _USERS = "AIRFLOW__CORE__SIMPLE_AUTH_MANAGER_USERS"
 
 
@@ -32,7 +37,7 @@ class AirflowFolder:
     def variables(self, database_url: str, port: int) -> dict[str, str]:
         """What Airflow needs beyond airflow.cfg."""
         address = f"http://{LOOPBACK}:{port}"
-        return _lasting_secrets(self.path / "secrets.json", _SECRETS, _key) | {
+        return _lasting_secrets(self.path / "secrets.json", _KEY_SIZES, _key) | {
             "IMENA_HOME": str(self._home.path),
             "AIRFLOW_HOME": str(self.path),
             "AIRFLOW_CONFIG": str(ROOT / "airflow.cfg"),
@@ -61,7 +66,7 @@ class AirflowFolder:
                     f"{_USERS}: write {entry!r} as NAME:viewer, NAME:user, NAME:op or NAME:admin"
                 )
             roles[name] = role.lower()
-        passwords = _lasting_secrets(self.passwords_file, roles, lambda: secrets.token_hex(10))
+        passwords = _lasting_secrets(self.passwords_file, roles, lambda _name: secrets.token_hex(10))
         return [(name, role, passwords[name]) for name, role in roles.items()]
 
     def write_shell_file(self, variables: Mapping[str, str]) -> None:
@@ -80,17 +85,17 @@ def _no_proxy() -> str:
     return os.environ.get("no_proxy") or os.environ.get("NO_PROXY", "")
 
 
-def _key() -> str:
-    return base64.urlsafe_b64encode(secrets.token_bytes(32)).decode()  # the form that Fernet demands
+def _key(name: str) -> str:
+    return base64.urlsafe_b64encode(secrets.token_bytes(_KEY_SIZES[name])).decode()
 
 
-def _lasting_secrets(path: Path, names: Iterable[str], make: Callable[[], str]) -> dict[str, str]:
+def _lasting_secrets(path: Path, names: Iterable[str], make: Callable[[str], str]) -> dict[str, str]:
     """Made once and kept: a new key would lock the stored connections and end every login."""
     try:
         kept: dict[str, str] = json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
     except ValueError as error:
         raise ImenaError(f"{path} is damaged ({error}). Restore it, or delete it to get new ones.") from None
-    if missing := {name: make() for name in names if name not in kept}:
+    if missing := {name: make(name) for name in names if name not in kept}:
         _write_private(path, json.dumps(kept | missing, indent=2) + "\n")
     return kept | missing
 

@@ -116,6 +116,8 @@ def harvest(name: str) -> dict[str, Any]:
         except pipeline.LossError as error:
             log.error("%s To confirm in Airflow, trigger this DAG with accept_losses.", error)
             raise AirflowFailException(str(error)) from None
+        except ImenaError as error:
+            raise ImenaError(f"{name} was not harvested: {error}") from None
     counts: dict[str, Any] = msgspec.to_builtins(tally)
     counts |= {key: moment.isoformat() for key, moment in (("from", since), ("until", until)) if moment}
     context["outlet_events"][assets.library(name)].extra = counts

@@ -28,13 +28,6 @@ class StoringAPI(SparkAPI):  # type: ignore[misc]
         size = pyarrow.dataset.dataset(path).count_rows() * len(table.columns) * _BYTES_PER_VALUE
         return table.hint("broadcast") if size <= self._broadcast_bytes else table
 
-    def sql_pipeline_to_splink_dataframe(self, pipeline: Any) -> Any:
-        for step in pipeline.queue:
-            if step.output_table_name == "__splink__df_concat_with_tf":
-                # Our rows bring their tf_ columns, and Spark refuses the second set that Splink would join on.
-                step.sql = "SELECT * FROM __splink__df_concat"
-        return super().sql_pipeline_to_splink_dataframe(pipeline)
-
     def _break_lineage_and_repartition(self, table: Any, templated_name: str, physical_name: str) -> Any:
         if not _STORED.fullmatch(templated_name):
             return table

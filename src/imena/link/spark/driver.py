@@ -19,8 +19,9 @@ if TYPE_CHECKING:
 
 log = logging.getLogger("imena")
 
-SCRATCH = "spark-scratch"  # checkpoints and unfinished results; removed after every run
+SCRATCH = "spark-scratch"  # stored tables, shuffles and unfinished results; removed after every run
 FAILURE = "spark-failure.txt"
+PROGRESS = "Spark: "  # opens the driver's own lines among those of Spark
 NO_EXECUTORS = "the cluster gave no executor"
 
 _KNOWN_SIMILARITY = ("martha", "marhta", 0.9611)  # Winkler's own example
@@ -83,7 +84,9 @@ def drive(work: Callable[[Driver], None], folder: Path) -> int:
     """Do the work, and return the exit status. A failure is left in the folder for the submitter."""
     from pyspark.sql import SparkSession
 
-    logging.basicConfig(format="%(message)s")
+    progress = logging.StreamHandler()
+    progress.setFormatter(logging.Formatter(f"{PROGRESS}%(message)s"))
+    log.addHandler(progress)
     log.setLevel(logging.INFO)
     try:
         with SparkSession.builder.getOrCreate() as session:
@@ -121,7 +124,6 @@ def _watch_executors(session: "SparkSession", folder: Path) -> None:
 
 
 def _report(folder: Path, cause: str) -> None:
-    log.error("%s", cause)
     (folder / FAILURE).write_text(cause, encoding="utf-8")
 
 

@@ -33,7 +33,7 @@ def score_in_driver(driver: Driver) -> None:
         if path:
             driver.read(path).as_spark_dataframe().createTempView(name)
     links = engine.links(driver.api, job.model, job.settings, only_changed=job.changed is not None)
-    log.info("Blocking and scoring: %.1f s", time.monotonic() - started)
+    log.info("blocked and scored (%.1f s)", time.monotonic() - started)
     if job.changed is None:  # a night's few links are joined to the stored components instead
         _connect(driver, links, job.work / "components")
     driver.write(links.as_spark_dataframe(), job.links)  # last: links that exist are a finished run's
@@ -46,4 +46,4 @@ def _connect(driver: Driver, links: SplinkTable, path: Path) -> None:
     keys = driver.api.query_sql(f"SELECT explode(array(a, b)) AS key FROM {links.physical_name}")
     components = cluster_pairwise_predictions_at_threshold(keys, links, driver.api, "key", "a", "b")
     driver.write(components.as_spark_dataframe().selectExpr("key", "cluster_id AS component"), path)
-    log.info("Connected components: %.1f s", time.monotonic() - started)
+    log.info("found the connected components (%.1f s)", time.monotonic() - started)

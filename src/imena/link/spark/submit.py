@@ -3,15 +3,17 @@
 import importlib.util
 import logging
 import os
+import re
 import shutil
 import subprocess
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from imena.errors import ImenaError
 from imena.link.spark import rapids, tuning
-from imena.link.spark.driver import FAILURE, NO_EXECUTORS, SCRATCH, Driver
+from imena.link.spark.driver import FAILURE, NO_EXECUTORS, PROGRESS, SCRATCH, Driver
 from imena.link.spark.installation import Installation, require_spark
 from imena.settings.spark import Spark
 
@@ -19,6 +21,7 @@ log = logging.getLogger("imena")
 
 LOG = "spark.log"
 
+_OUT_OF_MEMORY = re.compile("OutOfMemory|Not enough memory|status 52:")
 _HERE = Path(__file__).parent
 
 
@@ -44,23 +47,31 @@ def launch_here(submission: Submission) -> None:
     for name, value in submission.properties.items():
         command += ["--conf", f"{name}={value}"]
     command += [submission.application, *submission.arguments]
-    with (submission.folder / LOG).open("wb") as output:
-        process = subprocess.Popen(
+    last: deque[str] = deque(maxlen=4)
+    with (
+        (submission.folder / LOG).open("w", encoding="utf-8", buffering=1) as output,
+        subprocess.Popen(
             command,
             env=os.environ | submission.environment,
             stdin=subprocess.DEVNULL,
-            stdout=output,
+            stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
-        )
+            encoding="utf-8",
+            errors="replace",
+        ) as process,
+    ):
         try:
+            for line in process.stdout or ():
+                output.write(line)
+                if line.startswith(PROGRESS):
+                    log.info("%s", line.rstrip())
+                elif not line[0].isspace():  # not a frame of a stack
+                    last.append(line.rstrip())
             process.wait()
         finally:
             process.terminate()
-            process.wait()
     if process.returncode:
-        lines = (submission.folder / LOG).read_text(errors="replace").splitlines()
-        last = "\n".join([line for line in lines if line and not line[0].isspace()][-4:])
-        raise ImenaError(f"spark-submit ended with status {process.returncode}:\n{last}")
+        raise ImenaError("\n".join([f"spark-submit ended with status {process.returncode}:", *last]))
 
 
 def run(work: Work, folder: Path, settings: Spark, launch: Launch = launch_here) -> None:
@@ -88,10 +99,12 @@ def submit(submission: Submission, launch: Launch = launch_here) -> None:
     log.info("Submitting to Spark (%s)", submission.master)
     try:
         launch(submission)
-    except Exception:
-        if failure.exists():  # the driver's own words say more than an exit status
-            raise ImenaError(f"Spark ({submission.master}): {failure.read_text(encoding='utf-8')}") from None
-        raise
+    except Exception as error:
+        # The driver's own words say more than an exit status.
+        cause = failure.read_text(encoding="utf-8") if failure.exists() else str(error)
+        if _OUT_OF_MEMORY.search(cause):
+            cause += "\nRaise driver_memory in [spark], and on a cluster executor_memory."
+        raise ImenaError(f"Spark ({submission.master}): {cause}") from None
     finally:
         shutil.rmtree(submission.folder / SCRATCH, ignore_errors=True)
 

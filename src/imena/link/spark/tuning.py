@@ -4,8 +4,8 @@ from pathlib import Path
 
 from imena.settings.spark import Spark, in_bytes
 
-_SMALL_INPUT = 2 << 20  # bytes of Parquet; about 30,000 records
-_INPUT_PER_PARTITION = 1 << 20  # blocking multiplies it some hundred times
+_SMALL_INPUT = 12 << 20  # bytes of Parquet; about 60,000 records
+_INPUT_PER_PARTITION = 4 << 20  # pairs of whole rows take some thirty times as much memory
 _PUSHDOWN_RULES = (
     "org.apache.spark.sql.catalyst.optimizer.PushDownPredicates",
     "org.apache.spark.sql.catalyst.optimizer.PushPredicateThroughNonJoin",
