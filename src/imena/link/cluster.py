@@ -5,7 +5,14 @@ from collections.abc import Iterable, Mapping
 from itertools import combinations
 from typing import NamedTuple
 
-from imena.link.contradictions import Profile, Reason, caution_in, contradiction_in, is_corroborated
+from imena.link.contradictions import (
+    Profile,
+    Reason,
+    are_related,
+    caution_in,
+    contradiction_in,
+    is_corroborated,
+)
 from imena.link.forms import Form
 from imena.link.scoring import probability
 from imena.settings.link import Link as Settings
@@ -73,6 +80,7 @@ class Persons:
         settings: Settings,
     ) -> None:
         self._members = members
+        self._names_relations = any(member.forms[0].facts.related for member in members.values())
         self._same_weight = settings.same_weight
         self._margin = math.log2(settings.rival_odds)
         self._rank = rank = {key: n for n, key in enumerate(sorted(members, key=lambda k: members[k][:2]))}
@@ -207,6 +215,10 @@ class Persons:
         return self._known[pair]
 
     def _find_contradiction(self, one: _Group, other: _Group) -> Reason | None:
+        if self._names_relations:
+            some, others = ([self._members[key].forms for key in group.keys] for group in (one, other))
+            if are_related(some, others) or are_related(others, some):
+                return Reason.RELATED
         if other not in one.neighbours:
             return self._profile(one).contradiction(self._profile(other), None)
         _, _, weight, evidence = self._links[one.neighbours[other]]

@@ -30,6 +30,7 @@ class Reason(StrEnum):
     NUMERATION = "the numerations differ"
     SEX = "the sexes differ"
     IDENTIFIERS = "the identifiers differ"
+    RELATED = "one names the other as a related identity"
     WORKS = "one published before the other could have"
 
 
@@ -97,6 +98,14 @@ def is_corroborated(letters: str) -> bool:
     """Both dates or an identifier agree, which outweighs a stray middle name."""
     found = read_evidence(letters)
     return found.dates in _BOTH_DATES or found.identifiers in _SHARED
+
+
+def are_related(some: list[list[Form]], others: list[list[Form]]) -> bool:
+    """Whether a 500 of some records is the heading of the others. A father of the same name says nothing."""
+    related = {words for forms in some for words in forms[0].facts.related}
+    return bool(related) and any(
+        forms[0].words in related - {own[0].words for own in some} for forms in others
+    )
 
 
 class Profile:

@@ -8,11 +8,14 @@ from imena.link import blocking, scoring
 from imena.link.evidence import EVIDENCE_SQL
 from imena.link.features import MOST_FORMS
 from imena.link.frequencies import LOOKED_UP, UNSEEN_PERSONS, with_frequencies
-from imena.link.levels import COLUMNS, COMPARISONS
+from imena.link.levels import COLUMNS, COMPARISONS, IDENTIFIERS
 from imena.link.model import Model
 from imena.link.scoring import SplinkAPI, SplinkTable
 from imena.link.tables import literal, open_duckdb
 from imena.settings.link import Link
+
+# However unlike the names, a librarian should see these: it is a pseudonym, or a number pasted by mistake.
+_SHARED_IDENTIFIER = f"gamma_identifiers >= {IDENTIFIERS.gamma('shared')}"
 
 
 class Job(NamedTuple):
@@ -79,15 +82,18 @@ def candidates(api: SplinkAPI, *, only_changed: bool = False) -> SplinkTable:
     return pairs
 
 
-def predict(api: SplinkAPI, pairs: SplinkTable, model: Model, at_least: float | None) -> SplinkTable:
+def predict(api: SplinkAPI, pairs: SplinkTable, model: Model, at_least: float) -> SplinkTable:
     """Weigh pairs of forms."""
     counted = api.query_sql("SELECT value, bearers FROM frequencies WHERE part = 'total'").as_record_list()
     totals = {row["value"]: row["bearers"] for row in counted}
     paired = f"SELECT join_key_l AS id FROM {pairs.physical_name} UNION SELECT join_key_r FROM {pairs.physical_name}"
-    forms = f"(SELECT {', '.join(sorted(COLUMNS | LOOKED_UP))} FROM forms SEMI JOIN ({paired}) AS paired ON form_id = id)"
+    columns = ", ".join(sorted(COLUMNS | LOOKED_UP))
+    forms = f"(SELECT {columns} FROM forms SEMI JOIN ({paired}) AS paired ON form_id = id)"
     rows = api.query_sql(with_frequencies(forms, "frequencies", totals))
     prior = prior_weight(model, totals)
-    weighed = scoring.weigh(api, rows.physical_name, pairs, COMPARISONS, model.weights, prior, at_least)
+    weighed = scoring.weigh(
+        api, rows.physical_name, pairs, COMPARISONS, model.weights, prior, at_least, _SHARED_IDENTIFIER
+    )
     rows.drop_table_from_database_and_remove_from_cache()
     return weighed
 

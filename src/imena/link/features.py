@@ -14,7 +14,7 @@ from imena.names.scripts import CYRILLIC, LATIN
 
 __all__ = ["FEATURES_VERSION", "MOST_FORMS", "Form", "forms_of", "name_forms"]
 
-FEATURES_VERSION = 2  # a new number has every stored record prepared again
+FEATURES_VERSION = 4  # a new number has every stored record prepared again
 MOST_FORMS = 64  # national files give a famous person hundreds of variants
 
 _LONGEST_LIFE = 110
@@ -49,7 +49,9 @@ def forms_of(name: Name, place: int = 0) -> Iterator[Form]:
     if surname is None:
         return
     entry_words = parsing.core_words(entry)
-    if not forenames.given and len(entry_words) == 1:
+    numbered = name.numeration or name.additions or not name.entry.isalpha()
+    numeration = parsing.numeration_of(name) if numbered else ""
+    if len(entry_words) == 1 and (not forenames.given or (numeration.isdigit() and not name.forenames)):
         surname = _lone_name(surname, forename(entry_words[0]))
     script = name.script or LATIN
     form = Form(
@@ -60,8 +62,7 @@ def forms_of(name: Name, place: int = 0) -> Iterator[Form]:
         _sorted_sounds(entry_words + forenames.words) if forenames.given and forenames.given.sounds else "",
         f"{script}-{name.language}" if script == CYRILLIC else script,
         "stated" if name.role in ("heading", "parallel") else "variant",
-        (parsing.numeration_of(name) if name.numeration or name.additions or not name.entry.isalpha() else "")
-        or forenames.numeration,
+        numeration or forenames.numeration,
         parsing.epithets_of(name) if name.additions and not forenames.given else (),
         place,
     )
@@ -162,6 +163,15 @@ def _facts(person: Person, sex: str) -> Facts:
         works.titles,
         works.coauthors,
         works.first_published,
+        tuple(
+            [
+                form.words
+                for name in person.names
+                if name.role == "related"
+                for form in forms_of(name)
+                if form.words
+            ]
+        ),
         person.from_works,
         person.undifferentiated,
     )

@@ -38,6 +38,7 @@ class Facts(Struct, frozen=True, omit_defaults=True, gc=False):
     titles: tuple[str, ...] = ()
     coauthors: tuple[str, ...] = ()
     first_published: int | None = None
+    related: tuple[str, ...] = ()  # the `words` of the other identities that it names in 500
     from_works: bool = False
     undifferentiated: bool = False
 

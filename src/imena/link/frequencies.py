@@ -24,15 +24,23 @@ class _Part(NamedTuple):
 
 
 _UNSEEN_SURNAME = "CASE WHEN common THEN 8 ELSE {rare} END"
+_UNSEEN_FORENAME = "CASE WHEN common AND given_common THEN 60 WHEN given_listed THEN 12 ELSE 4 END"
 _PARTS = (
     _Part("surname", "surname_sound", "explode(surname_sounds)", _UNSEEN_SURNAME),
     _Part("surname_skeleton", "surname_skeleton", "explode(surname_skeletons)", _UNSEEN_SURNAME),
-    _Part("given", "given_sound", "explode(given_sounds)", "CASE WHEN given_listed THEN 12 ELSE 4 END"),
+    _Part("given", "given_sound", "explode(given_sounds)", _UNSEEN_FORENAME),
     _Part("given_letters", "substr(given, 1, 1)", "substr(given, 1, 1)", "140"),
     _Part("middle", "middle_sound", "explode(middle_sounds)", "CASE WHEN middle_listed THEN 40 ELSE 10 END"),
     _Part("middle_letters", "substr(middle, 1, 1)", "substr(middle, 1, 1)", "140"),
 )
-LOOKED_UP = {"form_id", "common", "surname_skeleton", "given_listed", "middle_listed"}  # by with_frequencies
+LOOKED_UP = {
+    "form_id",
+    "common",
+    "surname_skeleton",
+    "given_common",
+    "given_listed",
+    "middle_listed",
+}  # by with_frequencies
 
 # Forty libraries' records of one author must not make the name look common, so equal names count once,
 _BEARERS = """

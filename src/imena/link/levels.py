@@ -37,6 +37,7 @@ _REORDERED = "words_l = words_r AND surname_sound_l <> surname_sound_r"
 _SLIP = f"""length(surname_l) + length(surname_r) > 8 AND ({_edits("surname_sound", 1)} OR {_edits("surname", 1)}
     OR (length(surname_l) = length(surname_r) AND {_edits("surname", 2)} AND {_similar("surname", 0.94)}))"""
 _BY_EAR = f"{_OTHER_TONGUE} AND {_share('surname_skeletons')}"
+_NO_FORENAME = _either_lacks("given_sound")
 _ALIKE = f"({_similar('surname_sound', 0.8)} OR {_similar('surname', 0.8)})"
 
 SURNAME = Comparison(
@@ -71,7 +72,7 @@ SURNAME = Comparison(
         Level(
             "by_ear",
             "the same when spelt by ear",
-            f"{_BY_EAR} AND NOT (slavic_l AND slavic_r) AND {_ALIKE}",
+            f"{_BY_EAR} AND NOT (slavic_l AND slavic_r) AND NOT {_NO_FORENAME} AND {_ALIKE}",
             -2.5,
             "surname_skeleton",
         ),
@@ -86,7 +87,7 @@ SURNAME = Comparison(
         Level(
             "vague",
             "the same consonants, with no more than an initial to go by",
-            _either_lacks("given_sound") + f" AND {_BY_EAR} AND NOT {_ALIKE}",
+            f"{_NO_FORENAME} AND {_BY_EAR}",
             -9,
             "surname_skeleton",
         ),
@@ -120,7 +121,7 @@ SURNAME = Comparison(
 )
 
 
-def _initial_levels(name: str) -> tuple[Level, ...]:
+def _initial_levels(name: str, unless: str = "false") -> tuple[Level, ...]:
     """For when one of the two is only an initial."""
     letters = f"{name}_letters"
     short = _either_lacks(f"{name}_sound")
@@ -145,7 +146,7 @@ def _initial_levels(name: str) -> tuple[Level, ...]:
             -2.5,
             letters,
         ),
-        Level("other_initial", "different initials", short, -8),
+        Level("other_initial", "different initials", f"{short} AND NOT coalesce({unless}, false)", -8),
     )
 
 
@@ -153,6 +154,8 @@ def _unlisted(name: str) -> str:
     """Two listed names that are not equivalents differ, however alike: Марія and Марина."""
     return f"NOT ({name}_listed_l AND {name}_listed_r)"
 
+
+_AMONG_OTHERS = _both_ways("arrays_overlap(coalesce(given_roots_{a}, given_sounds_{a}), later_{b})")
 
 GIVEN = Comparison(
     "given",
@@ -162,7 +165,7 @@ GIVEN = Comparison(
         Level("reordered", "the same words in another order", _REORDERED, -2, "given"),
         Level("none", "neither has one", "given_l IS NULL AND given_r IS NULL", 2),
         Level("one_sided", "only one has one", _either_lacks("given"), -2),
-        *_initial_levels("given"),
+        *_initial_levels("given", unless=_AMONG_OTHERS),
         Level("same", "the same", f"given_l = given_r OR {_share('given_sounds')}", -0.3, "given"),
         Level("equivalent", "forms of one name", _share("given_roots"), -2.5, "given"),
         Level(
@@ -190,7 +193,7 @@ GIVEN = Comparison(
         Level(
             "among_others",
             "one is a later forename of the other",
-            _both_ways("arrays_overlap(coalesce(given_roots_{a}, given_sounds_{a}), later_{b})"),
+            _AMONG_OTHERS,
             -5,
             "given",
         ),
@@ -229,7 +232,7 @@ MIDDLE = Comparison(
         Level(
             "shifted",
             "one is the first forename of the other",
-            _both_ways("arrays_overlap(coalesce(given_roots_{a}, given_sounds_{a}), later_{b})"),
+            _AMONG_OTHERS,
             0,
         ),
         Level("other_patronymic", "different patronymics", "patronymic_l AND patronymic_r", -9),

@@ -64,11 +64,16 @@ def _split_direct(text: str) -> tuple[str, str]:
         return " ".join(written) or text, ""
     last = forename(split_words(parts[-1])[-1], first=False)
     if parts[-1].lower() in _NUMERALS:
-        return " ".join(parts[:-1]), ""
-    if not last.sounds or (last.patronymic and last.roots and len(parts) > 2):
+        return _split_direct(" ".join(parts[:-1]))
+    if not last.sounds or (len(parts) > 2 and _is_patronymic(parts[-1]) and not _is_patronymic(parts[-2])):
         return parts[0], " ".join(parts[1:])
     before, _, after = text.rpartition(parts[-1])
     return parts[-1], f"{before} {after}"
+
+
+def _is_patronymic(part: str) -> bool:
+    found = forename(split_words(part)[-1], first=False)
+    return found.patronymic and bool(found.roots)
 
 
 @lru_cache(maxsize=100_000)

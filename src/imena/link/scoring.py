@@ -30,6 +30,9 @@ class Comparison(NamedTuple):
     missing: str  # SQL: when there is nothing to compare, which is no disagreement
     levels: tuple[Level, ...]  # the first that holds counts
 
+    def gamma(self, code: str) -> int:
+        return [level.code for level in reversed(self.levels)].index(code)
+
     def level(self, gamma: int) -> Level | None:
         """Splink numbers levels from the last, and gives -1 to a missing value."""
         return self.levels[-1 - gamma] if gamma >= 0 else None
@@ -58,16 +61,16 @@ def weigh(
     comparisons: Sequence[Comparison],
     weights: Weights,
     prior: float,
-    at_least: float | None,
+    at_least: float,
+    or_else: str = "false",
 ) -> SplinkTable:
     """form_id_l, form_id_r, match_weight and each comparison's gamma_, for the pairs that weigh enough."""
     dialect = api.sql_dialect.sql_dialect_str
     steps = weighing_steps(dialect, rows, pairs.physical_name, comparisons, weights, prior)
     gammas = ", ".join(f"gamma_{comparison.code}" for comparison in comparisons)
-    enough = "true" if at_least is None else f"match_weight >= {at_least}"
     return api.query_sql(
         f"SELECT * FROM ({steps} SELECT form_id_l, form_id_r, match_weight, {gammas} FROM {PREDICTIONS}) "
-        f"AS weighed WHERE {enough}"
+        f"AS weighed WHERE match_weight >= {at_least} OR {or_else}"
     )
 
 

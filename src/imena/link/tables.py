@@ -19,7 +19,7 @@ _SPARK_FUNCTIONS = """
 """
 
 _SLAVIC = "..(nko|[qwni]uk|ova?|[sc]k[ia]|viq)$"  # the sounds of the commonest endings
-_FORENAME = "STRUCT(w TEXT, l INT, t INT, s TEXT[], k TEXT[], r TEXT[], p BOOL)"
+_FORENAME = "STRUCT(w TEXT, l INT, t INT, s TEXT[], k TEXT[], r TEXT[], p BOOL, c BOOL)"
 _FORM = f"""STRUCT(
     s STRUCT(w TEXT, s TEXT[], k TEXT[], o TEXT[], x TEXT, m TEXT, c BOOL), g {_FORENAME}, m {_FORENAME},
     l TEXT[], w TEXT, t TEXT, k TEXT, n TEXT, e TEXT[],
@@ -50,7 +50,7 @@ def forms_query(ndjson: Path) -> str:
             form.s.o AS surname_outlines, regexp_matches(form.s.s[1], '{_SLAVIC}') AS slavic,
             form.s.m AS masculine, coalesce(form.s.c, false) AS common,
             {_forename_columns("form.g", "given")}, {_forename_columns("form.m", "middle")},
-            coalesce(form.m.p, false) AS patronymic,
+            coalesce(form.m.p, false) AS patronymic, coalesce(form.g.c, false) AS given_common,
             form.l AS later, form.w AS words, form.n AS numeration, form.e AS epithets,
             facts.born[1] AS born_from, facts.born[2] AS born_to,
             facts.died[1] AS died_from, facts.died[2] AS died_to,

@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 
 from msgspec import Struct
 
-from imena.names.key_tables import table
+from imena.names.key_tables import table, words
 from imena.names.keys import likeliest_sound, word_keys
 from imena.names.romanise import romanise
 
@@ -19,6 +19,7 @@ _SHORT_NAMES = {
     "roots": "r",
     "sex": "x",
     "patronymic": "p",
+    "common": "c",
 }
 
 
@@ -33,6 +34,7 @@ class Forename(Struct, frozen=True, omit_defaults=True, gc=False, rename=_SHORT_
     roots: tuple[str, ...] = ()  # shared by its forms in all languages; only a listed name has any
     sex: str = ""
     patronymic: bool = False
+    common: bool = False
 
 
 _ALPHABET = "абвгдежзиклмнопрстуфхцчшюя"
@@ -57,6 +59,7 @@ class _Lists:
         self.foreign: dict[str, list[str]] = defaultdict(list)  # by spelling
         self.letters: dict[str, int] = defaultdict(int)
         self.sex: dict[str, str] = {}
+        self.common = {likeliest_sound(word) for word in words("common-forenames.txt")}
         for sex, local, *foreign in table("forename-equivalents.tsv"):
             name = likeliest_sound(local.split()[0])
             while name in self.sex:
@@ -84,7 +87,8 @@ def forename(word: str, *, first: bool = True) -> Forename:
     keys, letters, lists = word_keys(word), _letters(word), _lists()
     if _is_initial(word, keys.spelling):
         return Forename(keys.spelling, letters, _translations(letters))
-    father = None if first else _patronymic(keys.sounds)
+    # Ludwig and Hedwig only sound like patronymics.
+    father = None if first or keys.spelling.endswith("g") else _patronymic(keys.sounds)
     if father:
         sounds, sex = father
         names = roots = _look_up(lists.fathers, sounds)
@@ -109,6 +113,7 @@ def forename(word: str, *, first: bool = True) -> Forename:
         tuple(dict.fromkeys(roots)),
         sex,
         father is not None,
+        first and not lists.common.isdisjoint(names + sounds),
     )
 
 
@@ -150,6 +155,7 @@ def _letters(word: str) -> int:
     return sum(1 << _ALPHABET.index(initial) for initial in initials)
 
 
+@cache
 def _translations(letters: int) -> int:
     translated = letters
     for pair in _TRANSLATED_INITIALS:

@@ -24,8 +24,10 @@ class Keys(NamedTuple):
     ]  # a closer likeness: the consonants, the first vowel, and whether a vowel ends it
 
 
+_MARKED_LETTERS = "šŝșşśžżčćțţǧğḫẖḵẗçñřäöüâûąę"  # their marks change the sound; all other marks are dropped
 _SOUNDS = str.maketrans(
-    {letter: sound.strip("-") for letter, _, _, sound in table("romanisation.tsv")}
+    {letter: anyascii(letter) for letter in _MARKED_LETTERS}  # left unread in a Cyrillic word
+    | {letter: sound.strip("-") for letter, _, _, sound in table("romanisation.tsv")}
     | dict(zip("cehjqwyz", "kigikvis", strict=True))
 )
 _FOLDS = [
@@ -40,20 +42,17 @@ _FOLDS = [
 ]
 _NEEDS_FOLDING = re.compile("|".join(pattern.pattern for pattern, _ in _FOLDS))
 _REPEATS = re.compile(r"(.)(?=\1)")
-_ENDINGS = (
-    ("iov", "ov"),  # Ковалёв, Ковальов
-    ("iova", "ova"),
-    ("iv", "ov"),  # Ковалів
-    ("iva", "ova"),
-    ("aia", "a"),  # Ковальская, Ковальська
-    ("oi", "i"),  # Донской, Донський
-)
-_ANY_ENDING = tuple(ending for ending, _ in _ENDINGS)
+# Ковалів, Ковалёв, Ковальов; Кістяківський, Кистяковский; Ковальская, Ковальська; Донской, Донський
+_ENDINGS = {
+    stem + ending: "ov" + ending.replace("aia", "a")
+    for stem in ("iov", "iv")
+    for ending in ("", "a", "ski", "ska", "skaia")
+} | {"aia": "a", "oi": "i"}
+_ANY_ENDING = tuple(_ENDINGS)
 _CONSONANT_CLASSES = str.maketrans("wqcfiou", "sssvaaa")
 _VOWELS = re.compile("i?([aiou])[aiou]*")
 _CYRILLIC = re.compile("[\u0400-\u052f]")
 _WORD = re.compile(r"[^\s,.;:()\[\]<>/\"«»“”„،؛・·=_?!*\-‐‑–—־]+")
-_MARKED_LETTERS = "šŝșşśžżčćțţǧğḫẖḵẗçñřäöüâûąę"  # their marks change the sound; all other marks are dropped
 
 
 class _PlainLetters(dict[int, str]):
@@ -142,7 +141,7 @@ def _fold(sound: str) -> str:
             sound = pattern.sub(replacement, sound)
     sound = _REPEATS.sub("", sound)
     if sound.endswith(_ANY_ENDING):
-        for ending, folded in _ENDINGS:
+        for ending, folded in _ENDINGS.items():
             if sound.endswith(ending) and len(sound) > len(ending) + 2:
                 return sound.removesuffix(ending) + folded
     return sound
