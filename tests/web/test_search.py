@@ -29,6 +29,7 @@ def test_any_form_finds_the_one_person(reader, text):
 
 def test_a_close_match_says_that_it_is_one(reader):
     assert "No exact match" in reader.text("/", q="Shevchneko")
+    assert "No exact match" in reader.text("/", q="Шевченко, Тарас, 1814-1862")
     assert "No exact match" not in reader.text("/", q="Shevchenko")
 
 
@@ -52,6 +53,16 @@ def test_namesakes_are_told_apart_and_the_best_held_comes_first(reader):
 )
 def test_odd_text_finds_nobody_and_breaks_nothing(reader, text):
     assert "Nobody was found" in reader.text("/", q=text)
+
+
+def test_when_there_are_too_many_the_bearers_of_the_surname_are_kept(store, monkeypatch):
+    load(store, odesa={1: "$aЯрас$bОлег | 400 #1$aТарас$bОлег"})
+    stages.consolidate(store, force=True)
+    with store.transaction() as db:
+        db.execute("CLUSTER search_person USING search_person_order")  # as after a first build: he comes last
+    monkeypatch.setattr(search, "MOST_MATCHES", 1)
+    assert surnames(Reader(store).found("Тарас")) == ["Ярас"]
+    assert "Found: more than 1." in Reader(store).text("/", q="Тарас")
 
 
 def test_headings_are_browsed_in_ukrainian_order_and_list_form(reader):

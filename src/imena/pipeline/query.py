@@ -9,6 +9,7 @@ from msgspec import Struct
 Index = Literal["anything", "name", "identifier", "record"]
 Operator = Literal["and", "or", "not"]
 
+NAME_INDEXES = ("anything", "name")
 SHORTEST_STEM = 3  # letters before a closing *
 
 

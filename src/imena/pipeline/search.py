@@ -1,21 +1,22 @@
 """Search and browse the published file by any form of a name, in any script."""
 
-from itertools import chain
+import re
+from functools import partial
 from typing import NamedTuple
 
 from imena.names.collation import sort_key
 from imena.pipeline import search_terms
-from imena.pipeline.query import Query
+from imena.pipeline.query import NAME_INDEXES, Clause, Query
 from imena.pipeline.search_plan import Plan
 from imena.pipeline.workers import in_parallel
 from imena.progress import progress
 from imena.store import authorities, feed, search
-from imena.store.bulk import batched
 from imena.store.connection import Db, Store
 from imena.store.feed import Authority
 
 MOST_MATCHES = 5000  # so that a common forename costs no more than this many rows
 _BATCH = 4000
+_DATED = re.compile(r"(\D+)[ (]\d{3,4}(?! ?\d).*")  # a name and a year, but not "ISNI 0000 0001"
 
 
 class Found(NamedTuple):
@@ -42,27 +43,34 @@ def refresh_index(store: Store) -> None:
             return
         with progress("Indexed for search", "persons") as done:
             search.start_update(db)
-            words: set[str] = set()
+            words: set[tuple[str, str]] = set()
             changed = search.published_since(db, since, _BATCH)
             for entries, more in in_parallel(search_terms.index_batch, changed):
                 search.stage_entries(db, entries)
                 words |= more
                 done.advance(len(entries))
-            forms = in_parallel(search_terms.word_forms, batched(words, _BATCH))
-            search.stage_words(db, set(chain.from_iterable(forms)))
+            search.stage_words(db, words)
             search.finish_update(db, since, latest.number, search_terms.VERSION)
 
 
 def find(db: Db, query: Query, *, offset: int = 0, limit: int = 20, similar: bool = False) -> Found:
     """Exact matches or, when there are none, close ones. With `similar`, both."""
-    for loose in (True,) if similar else (False, True):
-        plan = Plan(db, query, loose=loose)
-        count, person_ids = search.matches(
-            db, plan.tsquery, plan.preferences, most=MOST_MATCHES + 1, offset=offset, limit=limit
+    attempts = [(query, True)] if similar else [(query, False), (query, True)]
+    # A pasted heading has its own library's dates, which the merged record may give otherwise.
+    if isinstance(query, Clause) and query.index in NAME_INDEXES and (dated := _DATED.fullmatch(query.text)):
+        attempts.append((Clause(dated[1], "name"), False))
+    for attempt, (asked, loose) in enumerate(attempts):
+        plan = Plan(db, asked, loose=loose)
+        matches = partial(
+            search.matches, db, plan.preferences, most=MOST_MATCHES + 1, offset=offset, limit=limit
         )
+        count, person_ids = matches([plan.tsquery])
+        if count > MOST_MATCHES:
+            # Those whose surname is Богдан must not be cut off by those whose forename is.
+            count, person_ids = matches([f"{plan.tsquery} & {sign}{plan.as_surname}" for sign in ("", "!")])
         if count:
             total = min(count, MOST_MATCHES)
-            return Found(total, count > total, loose and not similar, _live(db, person_ids[: total - offset]))
+            return Found(total, count > total, attempt > 0, _live(db, person_ids[: total - offset]))
     return Found(0, False, False, [])
 
 

@@ -13,7 +13,7 @@ from imena.names.forename_keys import forename
 from imena.names.keys import split_words, word_keys
 from imena.names.scripts import mend_look_alikes
 from imena.pipeline import search_terms as terms
-from imena.pipeline.query import SHORTEST_STEM, Clause, Combined, Query
+from imena.pipeline.query import NAME_INDEXES, SHORTEST_STEM, Clause, Combined, Query
 from imena.store import search
 from imena.store.connection import Db
 from imena.store.search import Preference
@@ -28,7 +28,6 @@ _LEAST_LIKENESS = 0.5
 
 _NOTHING = "'?'"  # a term that no person has
 _OPERATORS = {"and": "&", "or": "|", "not": "& !"}
-_SURNAME = terms.HEADING_SURNAME + terms.OTHER_SURNAME
 _LIBRARY_AND_ID = re.compile(r"\((.+?)\)\s*(.+)|(.+?):(.+)")
 
 
@@ -40,11 +39,13 @@ class Plan:
         self._loose = loose
         self._words_left = 2 * _MOST_WORDS
         self.preferences: list[Preference] = []
+        self._as_surnames: list[str] = []
         self.tsquery = self._query(_joined(query))
+        self.as_surname = _either(self._as_surnames)  # finds those whose surname is among the words
 
     def _query(self, query: Query) -> str:
         if isinstance(query, Clause):
-            ways = [self._name(query.text)] if query.index in ("anything", "name") else []
+            ways = [self._name(query.text)] if query.index in NAME_INDEXES else []
             if numbers := _numbers(query):
                 self._prefer(numbers, 64)
                 ways.append(numbers)
@@ -75,12 +76,14 @@ class Plan:
             conditions.append(_any(own + self._abridgements(word, position, len(words))))
         if not conditions:
             return _NOTHING
-        self._prefer(_any(surnames, _SURNAME), 4)
+        as_surname = _any(terms.SURNAME + term for term in surnames)
+        self._as_surnames.append(as_surname)
+        self._prefer(as_surname, 4)
         self._prefer(_any(surnames, terms.HEADING_SURNAME), 1)
         if self._loose:
             self._prefer(Plan(self._db, Clause(text, "name"), loose=False).tsquery, 32)
             if len(words) > 1:
-                conditions.append(_any(surnames, _SURNAME))
+                conditions.append(as_surname)
         return f"({' & '.join(conditions)})"
 
     def _initial(self, word: str, own: list[str], position: int, *, is_first: bool) -> str:
@@ -144,9 +147,7 @@ def _joined(query: Query) -> Query:
 
 
 def _is_words(query: Query) -> TypeGuard[Clause]:
-    return (
-        isinstance(query, Clause) and query.index in ("anything", "name") and not re.search(r"\d", query.text)
-    )
+    return isinstance(query, Clause) and query.index in NAME_INDEXES and not re.search(r"\d", query.text)
 
 
 def _numbers(clause: Clause) -> str:

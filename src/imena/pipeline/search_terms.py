@@ -17,8 +17,9 @@ from imena.names.keys import split_words, word_keys
 from imena.store.search import Entry, Published
 
 # Change the number with the terms, and every index is made again. The sounds change with the features.
-VERSION = f"1/{FEATURES_VERSION}"
+VERSION = f"2/{FEATURES_VERSION}"
 
+SURNAME = "+"  # repeats a surname's term, because GIN knows no weights and could not skip the many Ivans
 INITIAL = "^"
 BARE_INITIAL = "."  # no form of the name spells this initial out
 NO_PATRONYMIC = "-"  # no form of the name has a second forename
@@ -37,6 +38,7 @@ LONGEST_TERM = 200
 _FIELD = re.compile(r'<datafield tag="([247]00|010|035)"[^>]*>((?:<subfield [^<]*</subfield>)*)')
 _SUBFIELD = re.compile(r'code="([a-z])">([^<]*)')
 _NUMBER_IN_035 = re.compile(r"\((.*?)\)(.+)")
+_scheme_named = lru_cache(maxsize=1000)(scheme_named)
 
 
 def quoted(term: str) -> str:
@@ -48,7 +50,7 @@ def word_terms(word: str) -> tuple[str, ...]:
     return (word,) if word.isdecimal() else search_keys(word)
 
 
-def word_forms(words: list[str]) -> list[tuple[str, str]]:
+def _word_forms(words: set[str]) -> list[tuple[str, str]]:
     """The rows of search_word for these words."""
     rows = []
     for word in words:
@@ -71,10 +73,11 @@ def record_term(record_id: str, library: str = "") -> str:
     return f"{RECORD}{record_id}{RECORD}{library}".lower()
 
 
-def index_batch(batch: list[Published]) -> tuple[list[Entry], set[str]]:
-    """The persons' entries, and the words of their names."""
+def index_batch(batch: list[Published]) -> tuple[list[Entry], set[tuple[str, str]]]:
+    """The persons' entries, and the rows of search_word for their names."""
     words: set[str] = set()
-    return [_entry(published, words) for published in batch], words
+    entries = [_entry(published, words) for published in batch]
+    return entries, set(_word_forms(words))
 
 
 def _entry(published: Published, words: set[str]) -> Entry:
@@ -115,7 +118,7 @@ def _number_term(tag: str, code: str, text: str) -> str:
         return identifier_term(text, "isni") if code in "ay" else ""
     if not (labelled := _NUMBER_IN_035.fullmatch(text)):
         return ""
-    if scheme := scheme_named(labelled[1]):
+    if scheme := _scheme_named(labelled[1]):
         return identifier_term(labelled[2], scheme)
     return record_term(labelled[2]) if code == "z" else ""
 
@@ -144,6 +147,8 @@ def _part(text: str, place: str) -> _Part:
             own = (own if len(word) > 1 or name.sounds else []) + initial_terms(INITIAL, name.letters)
         weight = ELSEWHERE if place == FIRST_FORENAME and position else place
         terms += [f"{quoted(term)}:1{weight}" for term in own]
+        if place in (HEADING_SURNAME, OTHER_SURNAME):
+            terms += [quoted(SURNAME + term) for term in own]
         if spelling := word_keys(word).spelling:
             spellings.append(quoted(spelling))
     return _Part(words, " ".join(terms), " ".join(spellings), abridged, spelt_out)

@@ -86,21 +86,27 @@ def finish_update(db: Db, since: int, edition: int, version: str) -> None:
 
 
 def matches(
-    db: Db, tsquery: str, preferences: Sequence[Preference], *, most: int, offset: int, limit: int
+    db: Db, preferences: Sequence[Preference], tsqueries: Sequence[str], *, most: int, offset: int, limit: int
 ) -> tuple[int, list[str]]:
-    """How many persons match, counting no further than `most`, and the ids of one page, best first."""
+    """How many persons match, counting no further than `most`, and the ids of one page, best first.
+
+    The tsqueries, which must exclude each other, are taken in turn until there are so many.
+    """
+    each_query = " UNION ALL ".join(
+        "SELECT * FROM search_person WHERE terms @@ %s::tsquery" for _ in tsqueries
+    )
     points = " + ".join(f"({each.column} @@ %s::tsquery)::int * {each.points}" for each in preferences) or "0"
     query = f"""
         WITH found AS MATERIALIZED (
             SELECT person_id, sort_key, records, {points} AS points
-            FROM search_person WHERE terms @@ %s::tsquery LIMIT %s)
+            FROM ({each_query}) matching LIMIT %s)
         SELECT (SELECT count(*) FROM found),
                ARRAY(SELECT person_id FROM found ORDER BY points DESC, records DESC, sort_key, person_id
                      OFFSET %s LIMIT %s)
     """
     # The LIMIT tempts the planner to read the table through, or to do so in parallel and in no fixed order.
     db.execute("SET LOCAL enable_seqscan = off; SET LOCAL max_parallel_workers_per_gather = 0")
-    parameters = [*(each.tsquery for each in preferences), tsquery, most, offset, limit]
+    parameters = [*(each.tsquery for each in preferences), *tsqueries, most, offset, limit]
     count, person_ids = db.execute(query, parameters).fetchall()[0]
     return count, person_ids
 

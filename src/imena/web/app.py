@@ -41,6 +41,7 @@ def create_app(store: Store, gate: Gate) -> FastAPI:
     app.exception_handler(HTTPException)(_refuse)
     app.exception_handler(RequestValidationError)(_bad_address)
     app.exception_handler(ImenaError)(_unavailable)
+    app.exception_handler(Exception)(_failed)  # the server still logs it
     return app
 
 
@@ -69,3 +70,7 @@ async def _unavailable(request: Request, error: ImenaError) -> Response:
     logging.getLogger("imena").error("%s: %s", request.url.path, error)
     message = "The authority file cannot be read just now. Try again shortly."
     return await _refuse(request, HTTPException(503, message, {"Retry-After": "30"}))
+
+
+async def _failed(request: Request, _error: Exception) -> Response:
+    return await _refuse(request, HTTPException(500, "Something went wrong. The server's log says what."))

@@ -10,6 +10,7 @@ from imena.names.model import Lifespan, Name
 from imena.pipeline import search
 from imena.pipeline.query import Clause
 from imena.store.connection import Db
+from imena.store.feed import Authority
 from imena.web.profile import Profile, read_profile
 
 _CONSIDERED = 25
@@ -37,7 +38,7 @@ def candidates(db: Db, text: str, *, dates: str = "", identifier: str = "") -> l
         return []
     name = heading_for(text)
     life = parse_dates(dates or name.dates)
-    persons = {}
+    persons: dict[str, Authority] = {}
     for clause in _searches(name, life, identifier):
         found = search.find(db, clause, limit=_CONSIDERED, similar=True)
         persons |= {each.person_id: each for each in found.persons}

@@ -10,10 +10,12 @@ from imena.errors import ImenaError
 from imena.pipeline import decisions
 from imena.store import pages
 from imena.store.connection import Db
+from imena.store.judgements import Verdict
 from imena.web.page import LARGEST_NUMBER, Page, StaffForm, StaffPage
 
 router = APIRouter()
 
+_VERDICTS: dict[str, Verdict] = {"same": "same", "different": "different"}
 _LISTED = 50
 _LONGEST_REASON = 500
 
@@ -61,8 +63,8 @@ def decisions_page(
 
 @router.post("/decisions/judge")
 def judge(page: StaffForm) -> Response:
-    a, b, verdict = page.posted_number("a"), page.posted_number("b"), page.form.get("verdict")
-    if verdict not in ("same", "different"):
+    a, b = page.posted_number("a"), page.posted_number("b")
+    if (verdict := _VERDICTS.get(page.form.get("verdict", ""))) is None:
         raise HTTPException(400, "The form is incomplete. Reload the page and try again.")
     return _decide(page, [a, b], partial(decisions.judge, page.store, verdict, a, b, reason=_reason(page)))
 

@@ -55,11 +55,11 @@ class Profile:
 
     @property
     def list_form(self) -> str:
-        """A national file may know hundreds of forms. A list has room for a few, those of a named kind first."""
+        """A national file may know hundreds of forms. A list has room for a few."""
         heading, others = self.person.heading, self.person.names[1:]
         if len(whole := list_form(heading, others)) <= _LONGEST_IN_LIST:
             return whole
-        ranked = sorted(others, key=lambda name: (name.relation[:1] in ("", "z"), name.role != "parallel"))
+        ranked = sorted(others, key=_place_in_list)
         forms = [list_form(heading, ranked[:count]) for count in range(_MOST_IN_LIST + 1)]
         return next((form for form in reversed(forms) if len(form) <= _LONGEST_IN_LIST), forms[0])
 
@@ -109,6 +109,11 @@ class Profile:
     @property
     def notes(self) -> list[str]:
         return list(filter(None, ("; ".join(field.values("acdfp")) for field in self.record.tagged(*_NOTES))))
+
+
+def _place_in_list(name: Name) -> tuple[bool, ...]:
+    """Pseudonyms and the like come first, then headings in other languages; Latin and Cyrillic before the rest."""
+    return name.script not in ("", "ba", "ca"), name.relation[:1] in ("", "z"), name.role != "parallel"
 
 
 def read_profile(authority: Authority) -> Profile:

@@ -5,6 +5,7 @@ from typing import Annotated, NamedTuple
 
 from fastapi import APIRouter, HTTPException, Query, Response
 from fastapi.responses import RedirectResponse
+from msgspec import ValidationError
 
 from imena.errors import ImenaError
 from imena.link.explain import Explanation
@@ -134,5 +135,5 @@ def _labelled(page: Page, labels: list[str]) -> list[pages.LibraryRecord]:
 def _evidence(page: Page, a: int, b: int) -> Explanation | None:
     try:
         return explain(page.store, a, b)
-    except ImenaError:  # the records are not linked yet; a librarian may still compare them by eye
+    except (ImenaError, ValidationError):  # not linked yet, or by another version; the eye can still compare
         return None

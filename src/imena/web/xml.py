@@ -35,7 +35,8 @@ def parameters(request: Request, body: bytes) -> list[tuple[str, str]]:
 
 
 def maker(namespace: str, prefix: str | None = None, **others: str) -> Any:
-    return ElementMaker(namespace=namespace, nsmap={prefix: namespace, **others})
+    prefixes: dict[Any, str] = {prefix: namespace, **others}
+    return ElementMaker(namespace=namespace, nsmap=prefixes)
 
 
 def reply(root: Element, *, status: int = 200, media_type: str = "text/xml") -> Response:
