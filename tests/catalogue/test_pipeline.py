@@ -12,7 +12,7 @@ from imena.pipeline.export import export_relinked
 from imena.pipeline.ingest import ingest_sources
 from imena.store.connection import open_store
 from tests.catalogue.consortium import Consortium
-from tests.catalogue.records import ISBN_10, ISBN_13, book, lines, marc21_book, person
+from tests.catalogue.records import ISBN_10, ISBN_13, book, deleted, lines, marc21_book, person
 
 OLENA = "$aКоваль$bО. П.$gОлена Петрівна"
 WIND = "Степовий вітер"
@@ -22,6 +22,7 @@ def test_a_shared_book_settles_a_doubtful_pair(consortium):
     kyiv, lviv = [person("k", "$aКоваль$bО.")], [person("l", OLENA)]
     consortium.run(kyiv=kyiv, lviv=lviv)
     assert len(set(consortium.persons().values())) == 2
+    assert len(consortium.rows("review.csv")) == 1
     assert not (consortium.out / "union-catalogue.xml").exists()
 
     kyiv_book = book("1", WIND, f"010 ##$a{ISBN_10}", "700 #1$3k$aКоваль$bО.")
@@ -29,8 +30,9 @@ def test_a_shared_book_settles_a_doubtful_pair(consortium):
     consortium.run(kyiv=[*kyiv, kyiv_book], lviv=[*lviv, lviv_book])
     assert len(set(consortium.persons().values())) == 1
 
-    consortium.run(kyiv=kyiv, lviv=lviv)
+    consortium.run(kyiv=[*kyiv, deleted(kyiv_book)], lviv=[*lviv, deleted(lviv_book)])
     assert len(set(consortium.persons().values())) == 2
+    assert not (consortium.out / "union-catalogue.mrc").read_bytes()
     assert consortium.rows("union-concordance.csv") == []
 
 
