@@ -56,6 +56,7 @@ SAME = {
 }
 REVIEW = {
     "a common surname and an initial": ("Коваль, О.", "Коваль, Олена Петрівна"),
+    "a surname alone": ("Трубецкой", "Трубецкой, Василий Сергеевич"),
     "a common name alone": ("Smith, John", "Smith, John"),
     "a pasted identifier": (f"Стефаник, Василь | {OTHER_ISNI}", f"Черемшина, Марко | {OTHER_ISNI}"),
     "births two years apart": ("Плужник, Євген Павлович, 1898-", "Плужник, Євген Павлович, 1900-"),

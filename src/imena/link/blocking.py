@@ -55,7 +55,8 @@ def stored_columns() -> str:
     """DuckDB's SQL for the columns that blocking adds to a form."""
     blocks = ", ".join(_blocks(number, rule) for number, rule in enumerate(RULES))
     masks = (
-        f"CASE WHEN given_sound IS NULL AND later IS NOT NULL THEN {_ANY} ELSE {_initials_mask('given')} END",
+        # "J. Robert" may be Robert, and a lone initial may be misread.
+        f"CASE WHEN given_sound IS NULL AND (later IS NOT NULL OR middle IS NULL) THEN {_ANY} ELSE {_initials_mask('given')} END",
         _names_mask("given_listed", "list_concat(given_roots, later)"),
         _initials_mask("middle"),
         _names_mask("middle_listed AND patronymic", "middle_roots"),

@@ -21,6 +21,7 @@ class Reason(StrEnum):
     WEAK = "the evidence is not strong enough"
     RIVALS = "a record fits two different persons"
     INITIALS = "initials alone are not enough"
+    SURNAME_ALONE = "a surname alone is not enough"
     UNDIFFERENTIATED = "a heading stands for several persons"
     JUDGED = "a librarian judged them different"
     DATES = "the dates differ"
@@ -41,7 +42,7 @@ _UNLIKE_SURNAMES = ("feminine", "neighbour", "vague", "near")
 _LOOSE_FORENAMES = ("near", "unsure")
 _SHORT_FORENAMES = ("none", "one_sided", "initials", "initial", "translated_initial")
 _ALIKE = ("same", "reordered", "shifted", "equivalent", "by_ear", "near", "among_others", "unsure")
-_OTHER_FORENAMES = ("other_initial", "different")
+_OTHER_FORENAMES = ("stray_initial", "other_initial", "different")
 
 
 @cache
@@ -77,8 +78,10 @@ def caution_in(letters: str) -> Reason | None:
         return Reason.UNDIFFERENTIATED
     if found.caution == "from_works" and found.given in _SHORT_FORENAMES and not supported:
         return Reason.INITIALS
-    if found.given in ("none", "one_sided") and found.works in _SHARED_WORKS and not (vouched or dated):
-        return Reason.INITIALS  # a book names an author's relatives too
+    # Works do not settle these: a book names its author's relatives too.
+    is_bare = found.given == "one_sided" or (found.given == "none" and found.works in _SHARED_WORKS)
+    if is_bare and not (vouched or dated):
+        return Reason.SURNAME_ALONE
     if found.surname in ("different", "incomparable") and not vouched:
         return Reason.SURNAMES
     if (found.kinds == "parts" or found.surname in _UNLIKE_SURNAMES) and not (vouched or dated):

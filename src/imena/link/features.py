@@ -14,7 +14,7 @@ from imena.names.scripts import CYRILLIC, LATIN
 
 __all__ = ["FEATURES_VERSION", "MOST_FORMS", "Form", "forms_of", "name_forms"]
 
-FEATURES_VERSION = 4  # a new number has every stored record prepared again
+FEATURES_VERSION = 5  # a new number has every stored record prepared again
 MOST_FORMS = 64  # national files give a famous person hundreds of variants
 
 _LONGEST_LIFE = 110

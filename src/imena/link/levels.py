@@ -121,7 +121,7 @@ SURNAME = Comparison(
 )
 
 
-def _initial_levels(name: str, unless: str = "false") -> tuple[Level, ...]:
+def _initial_levels(name: str) -> tuple[Level, ...]:
     """For when one of the two is only an initial."""
     letters = f"{name}_letters"
     short = _either_lacks(f"{name}_sound")
@@ -146,8 +146,17 @@ def _initial_levels(name: str, unless: str = "false") -> tuple[Level, ...]:
             -2.5,
             letters,
         ),
-        Level("other_initial", "different initials", f"{short} AND NOT coalesce({unless}, false)", -8),
     )
+
+
+_STRAY_INITIAL = Level(
+    "stray_initial",
+    "a lone initial that differs, with a rare surname",
+    "greatest(namesakes_l, namesakes_r) <= 2 AND surname_l = surname_r AND "
+    + _both_ways("given_sound_{a} IS NULL AND middle_{a} IS NULL"),
+    -4.5,
+    trained=False,
+)
 
 
 def _unlisted(name: str) -> str:
@@ -165,7 +174,14 @@ GIVEN = Comparison(
         Level("reordered", "the same words in another order", _REORDERED, -2, "given"),
         Level("none", "neither has one", "given_l IS NULL AND given_r IS NULL", 2),
         Level("one_sided", "only one has one", _either_lacks("given"), -2),
-        *_initial_levels("given", unless=_AMONG_OTHERS),
+        *_initial_levels("given"),
+        _STRAY_INITIAL,
+        Level(
+            "other_initial",
+            "different initials",
+            f"{_NO_FORENAME} AND NOT coalesce({_AMONG_OTHERS}, false)",
+            -8,
+        ),
         Level("same", "the same", f"given_l = given_r OR {_share('given_sounds')}", -0.3, "given"),
         Level("equivalent", "forms of one name", _share("given_roots"), -2.5, "given"),
         Level(
@@ -214,6 +230,7 @@ MIDDLE = Comparison(
     f"{_either_lacks('middle')} OR ({_REORDERED})",
     (
         *_initial_levels("middle"),
+        Level("other_initial", "different initials", _either_lacks("middle_sound"), -8),
         Level(
             "same",
             "the same",

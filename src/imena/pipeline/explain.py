@@ -6,11 +6,12 @@ from imena.errors import ImenaError
 from imena.link.cluster import Member, Persons
 from imena.link.contradictions import Reason, caution_in, contradiction_in
 from imena.link.explain import Explanation, Ground, Outcome, Side, Weighing, chain, weigh_pair
+from imena.link.features import FEATURES_VERSION
 from imena.link.forms import Form
 from imena.link.model import load_model
 from imena.link.scoring import probability
 from imena.marc.person import Person
-from imena.store import judgements, links, models, persons, prepared
+from imena.store import judgements, links, models, persons, prepared, state
 from imena.store.connection import Db, Store
 
 _decode_forms = msgspec.json.Decoder(list[Form]).decode
@@ -28,6 +29,7 @@ def explain(store: Store, a: int, b: int) -> Explanation:
             raise ImenaError(
                 "Only linked person records can be explained. If these are new, run `imena link`."
             )
+        require_current_forms(db)
         model = load_model(models.adopted_model(db))
         members = _neighbourhood(db, list(described))
         stored = [link for link in links.within(db, members) if link[1] in members]
@@ -53,6 +55,12 @@ def explain(store: Store, a: int, b: int) -> Explanation:
         [f"{members[key].source}:{members[key].record_id}" for key in through],
         [_said(each, members) for each in decided if each.a in described and each.b in described],
     )
+
+
+def require_current_forms(db: Db) -> None:
+    prepared_with = state.get(db, "prepared_with")
+    if prepared_with and prepared_with["features"] != FEATURES_VERSION:
+        raise ImenaError("The records were prepared by another release of Imena. Run `imena link` first.")
 
 
 def _neighbourhood(db: Db, keys: list[int]) -> dict[int, Member]:

@@ -16,6 +16,7 @@ from imena.link.levels import COMPARISONS
 from imena.link.model import Model, load_model, shipped_model
 from imena.link.training import TRAINING_THRESHOLD, Example, fit
 from imena.pipeline.cluster import cluster_records
+from imena.pipeline.explain import require_current_forms
 from imena.pipeline.link import link_records
 from imena.pipeline.stages import RUN_LOCK
 from imena.store import doubts, judgements, models, persons, prepared, records
@@ -56,6 +57,7 @@ class Preview(NamedTuple):
 def train(store: Store) -> int:
     """Store a new version, without adopting it, and return its number."""
     with store.lock(RUN_LOCK), store.transaction() as db:
+        require_current_forms(db)
         start = load_model(models.adopted_model(db))
         used: Counter[str] = Counter()
         examples = _examples(db, start, _scored_pairs(db, store.home, start), used)
@@ -70,6 +72,7 @@ def train(store: Store) -> int:
 
 def preview(store: Store, version: int) -> Preview:
     with store.lock(RUN_LOCK), store.transaction() as db, models.trial(db):
+        require_current_forms(db)
         current, candidate = load_model(models.adopted_model(db)), _model(db, version)
         before, doubts_before = _outcome(db, store.home)
         models.adopt(db, version)
