@@ -25,7 +25,7 @@ def test_judgements_teach_a_version_that_changes_nothing_until_adopted(store):
     version = train.train(store)
     change = train.preview(store, version)
     assert f"{len(LIBRARY) - 1} judged by librarians" in change.trained_on
-    assert (change.merges, change.split) == (0, [["kyiv:0", "lviv:0"]])
+    assert (change.merges, change.split) == (0, [["kyiv:0 Баланенко, Орест", "lviv:0 Баланенко, Орест"]])
     assert consolidate(store) == before
     assert [each.adopted for each in train.versions(store)] == [True, False]
 

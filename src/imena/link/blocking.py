@@ -48,6 +48,8 @@ _RULE_BITS = 5  # a block's lowest bits are the number of its rule
 RULE_OF_BLOCK = f"block % {2**_RULE_BITS}"
 _ANY = -1
 _SPELT_OUT = 2**40  # beyond the bits of the initials
+# "J. Robert" may be Robert, and a lone initial may be misread.
+_UNSURE_INITIAL = "given_sound IS NULL AND (later IS NOT NULL OR middle IS NULL)"
 _MASKS = ("given_initials", "given_names", "middle_initials", "middle_names")
 
 
@@ -55,8 +57,7 @@ def stored_columns() -> str:
     """DuckDB's SQL for the columns that blocking adds to a form."""
     blocks = ", ".join(_blocks(number, rule) for number, rule in enumerate(RULES))
     masks = (
-        # "J. Robert" may be Robert, and a lone initial may be misread.
-        f"CASE WHEN given_sound IS NULL AND (later IS NOT NULL OR middle IS NULL) THEN {_ANY} ELSE {_initials_mask('given')} END",
+        f"CASE WHEN {_UNSURE_INITIAL} THEN {_ANY} ELSE {_initials_mask('given')} END",
         _names_mask("given_listed", "list_concat(given_roots, later)"),
         _initials_mask("middle"),
         _names_mask("middle_listed AND patronymic", "middle_roots"),

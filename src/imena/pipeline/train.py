@@ -19,7 +19,7 @@ from imena.pipeline.cluster import cluster_records
 from imena.pipeline.explain import require_current_forms
 from imena.pipeline.link import link_records
 from imena.pipeline.stages import RUN_LOCK
-from imena.store import doubts, judgements, models, persons, prepared, records
+from imena.store import doubts, judgements, models, persons, prepared
 from imena.store.connection import Db, Store
 from imena.store.links import Link
 
@@ -189,7 +189,7 @@ def _joined(before: dict[int, str], after: dict[int, str]) -> list[list[int]]:
 
 def _labels(db: Db, groups: list[list[int]]) -> list[list[str]]:
     shown = groups[:_EXAMPLES_SHOWN]
-    labels = records.labels(db, [key for group in shown for key in group])
+    labels = models.headings(db, [key for group in shown for key in group])
     return [[labels[key] for key in group] for group in shown]
 
 

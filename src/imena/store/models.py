@@ -51,3 +51,9 @@ def persons_in_doubt(db: Db) -> set[frozenset[str]]:
         FROM doubt JOIN membership ma ON ma.key = a JOIN membership mb ON mb.key = b
     """
     return set(map(frozenset, db.execute(query)))
+
+
+def headings(db: Db, keys: list[int]) -> dict[int, str]:
+    """SOURCE:ID and the heading of each record."""
+    query = "SELECT key, source || ':' || record_id || ' ' || heading FROM prepared WHERE key = ANY(%s)"
+    return dict(db.execute(query, [keys]).fetchall())
