@@ -35,7 +35,7 @@ No harvest starts a consolidation: the next run of `consolidate` takes whatever 
 After a failure, read the red line in the log, and try `imena source check {name}`.
 """
 
-_MOMENT = {"type": ["null", "string"], "pattern": r"^(\d{4}-\d\d-\d\d.*)?$"}
+_MOMENT: dict[str, Any] = {"type": ["null", "string"], "pattern": r"^(\d{4}-\d\d-\d\d.*)?$"}
 
 
 def harvest_dags(home: Home) -> list[DAG]:
