@@ -6,11 +6,12 @@ from imena.home import Home
 from imena.marc.describe import read_person
 from imena.pipeline import stages
 from imena.pipeline.ingest import ingest_sources
+from imena.publish import quality
 from imena.publish.quality import write_quality_reports
 from imena.publish.quality_duplicates import duplicates_by_source
 from imena.store.connection import open_store
 from tests.catalogue.records import book, write
-from tests.libraries import record
+from tests.libraries import consolidate, record
 
 KOHA = "http://127.0.0.1:8081/cgi-bin/koha/authorities"
 FRANKO = "$aФранко$bІ. Я.$gІван Якович$f1856-1916"
@@ -128,3 +129,13 @@ def test_a_list_is_told_of_its_cells_and_rows_without_links(reports):
 def test_one_report_can_be_written_alone_with_the_same_bytes(reports):
     again = {path.name: path.read_bytes() for path in (reports.parents[1] / "again").iterdir()}
     assert again == {name: (reports / name).read_bytes() for name in ("kyiv.html", "kyiv.xlsx")}
+
+
+def test_a_fault_of_very_many_records_takes_one_row(store, monkeypatch):
+    monkeypatch.setattr(quality, "_MOST_ALIKE", 2)
+    consolidate(store, a={1: FRANKO, 2: "$aСтус$bВ.", 3: "$aБажан$bМ.", 4: "$aПашута$bM."})
+    folder = store.home.output / "quality"
+    workbook = openpyxl.load_workbook(folder / "a.xlsx")
+    missing = [row[1:3] for row in workbook["Faults"].values if row[0] == "Missing mandatory fields"]
+    assert missing == [(None, "3 records with the same faults"), ("4", "Пашута, М.")]
+    assert ("Missing mandatory fields", 4) in [row[:2] for row in workbook["Summary"].values]

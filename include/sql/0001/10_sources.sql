@@ -29,6 +29,7 @@ CREATE TABLE source_record (
     received_at timestamptz NOT NULL DEFAULT now(),
     UNIQUE (source, record_id, bibliographic)
 );
+CREATE INDEX ON source_record (key) WHERE derived;
 
 CREATE TABLE source_record_history (
     key bigint NOT NULL,

@@ -112,6 +112,13 @@ CREATE TABLE doubt (
     probability double precision NOT NULL,
     usefulness double precision NOT NULL,
     reason text NOT NULL,
+    -- As in `prepared`, so that listing the queue need not read that table.
+    source_a text COLLATE "C",
+    record_a text COLLATE "C",
+    heading_a text,
+    source_b text COLLATE "C",
+    record_b text COLLATE "C",
+    heading_b text,
     PRIMARY KEY (a, b)
 );
 CREATE INDEX ON doubt (usefulness DESC, a, b);

@@ -24,12 +24,10 @@ _BATCH = 3000
 _LARGE = 20_000
 _decode_forms = msgspec.json.Decoder(list[Form]).decode
 
-Doubt = tuple[int, int, float, float, str]
-
 
 class _Work(NamedTuple):
     groups: list[list[int]]
-    members: list[tuple[int, str, str, str]]
+    members: list[tuple[int, str, str, str, str]]
     links: list[links.Link]
     judgements: list[tuple[str, int, int]]
 
@@ -42,16 +40,15 @@ def cluster_records(db: Db, settings: Settings) -> int:
     groups = _groups(db, touched, in_force)
     keys = [key for group in groups for key in group]
     clusters: list[Cluster] = []
-    doubtful: list[Doubt] = []
     with progress("Clustered", "records") as done:
+        doubts.forget(db, keys)
         for found, doubted in in_parallel(
             partial(_cluster_batch, settings.link), _gather(db, groups, in_force)
         ):
             clusters += found
-            doubtful += doubted
+            doubts.add(db, doubted)
             done.advance(sum(len(each.keys) for each in found))
-        doubts.replace(db, keys, doubtful)
-        del groups, doubtful
+        del groups
         _give_ids(db, clusters, keys)
         if len(keys) > _LARGE:
             analyse(db, "membership", "person", "doubt")
@@ -86,8 +83,9 @@ def _gather(db: Db, groups: list[list[int]], in_force: list[Judgement]) -> Itera
             batch, keys = [], []
 
 
-def _cluster_batch(settings: Link, work: _Work) -> tuple[list[Cluster], list[Doubt]]:
-    rows = {key: row for key, *row in work.members}
+def _cluster_batch(settings: Link, work: _Work) -> tuple[list[Cluster], list[doubts.Row]]:
+    rows = {key: (source, record_id, heading) for key, source, record_id, heading, _ in work.members}
+    forms = {key: text for key, *_, text in work.members}
     group_of = {key: number for number, group in enumerate(work.groups) for key in group if key in rows}
     own_links, own_judgements = defaultdict(list), defaultdict(list)
     for link in work.links:
@@ -98,23 +96,23 @@ def _cluster_batch(settings: Link, work: _Work) -> tuple[list[Cluster], list[Dou
             own_judgements[group_of[a]].append((verdict, a, b))
 
     found: list[list[int]] = []
-    doubtful: list[Doubt] = []
+    doubtful: list[doubts.Row] = []
     for number, group in enumerate(work.groups):
         live = [key for key in group if key in rows]
         if len(live) == 1:
             found.append(live)
         elif live:
-            members = {key: Member(rows[key][0], rows[key][1], _decode_forms(rows[key][2])) for key in live}
+            members = {key: Member(rows[key][0], rows[key][1], _decode_forms(forms[key])) for key in live}
             outcome = cluster(members, own_links[number], own_judgements[number], settings)
             found += outcome.clusters
-            doubtful += [(d.a, d.b, d.probability, d.usefulness, d.reason) for d in outcome.doubts]
+            doubtful += [(*each, *rows[each.a], *rows[each.b]) for each in outcome.doubts]
     return [Cluster(min(f"{rows[key][0]}:{rows[key][1]}" for key in keys), keys) for keys in found], doubtful
 
 
 def _give_ids(db: Db, clusters: list[Cluster], keys: list[int]) -> None:
-    before = {key: Seat(*seat) for key, *seat in persons.seats(db, keys)}
+    before = {row[0]: Seat(*row[1:]) for row in persons.seats(db, keys)}
     known = {person_id for seat in before.values() for person_id in (seat.person_id, *seat.former_ids)}
-    standing = {person_id: Standing(*facts) for person_id, *facts in persons.standing(db, known)}
+    standing = {row[0]: Standing(*row[1:]) for row in persons.standing(db, known)}
     change = carry_ids(clusters, before, standing, partial(persons.taken, db))
     _store(db, change, {key: before[key].person_id for key in change.seats if key in before})
 

@@ -66,7 +66,7 @@ def require_current_forms(db: Db) -> None:
 def _neighbourhood(db: Db, keys: list[int]) -> dict[int, Member]:
     near = {*keys, *(key for key, _ in links.components_of(db, keys))}
     rows = prepared.for_clustering(db, near)
-    return {key: Member(source, record_id, _decode_forms(forms)) for key, source, record_id, forms in rows}
+    return {key: Member(source, record_id, _decode_forms(forms)) for key, source, record_id, _, forms in rows}
 
 
 def _joined(found: Persons, a: int, b: int) -> tuple[Outcome, str, list[int]]:

@@ -15,6 +15,7 @@ from imena.link.components import connect
 from imena.link.engine import Job
 from imena.link.features import FEATURES_VERSION
 from imena.link.model import load_model
+from imena.marc.received import digest
 from imena.pipeline.forms import current_forms, write_keys
 from imena.progress import progress
 from imena.store import links, models, pending, prepared, state
@@ -74,9 +75,10 @@ def _job_folder(home: Home) -> Iterator[Path]:
     shared = home.settings.spark.shared_folder if home.settings.link.engine == "spark" else ""
     parent = Path(shared) if shared else home.work
     parent.mkdir(parents=True, exist_ok=True)
-    for abandoned in home.work.glob("link-*"):  # by a killed run; the run lock says that none is live
+    prefix = f"link-{digest(bytes(home.path)).hex()[:8]}-" if shared else "link-"  # other homes may share it
+    for abandoned in parent.glob(f"{prefix}*"):  # by a killed run; the run lock says that none is live
         shutil.rmtree(abandoned, ignore_errors=True)
-    with tempfile.TemporaryDirectory(prefix="link-", dir=parent, ignore_cleanup_errors=True) as folder:
+    with tempfile.TemporaryDirectory(prefix=prefix, dir=parent, ignore_cleanup_errors=True) as folder:
         yield Path(folder)
 
 

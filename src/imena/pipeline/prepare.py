@@ -9,6 +9,7 @@ import msgspec
 
 from imena.catalogue import evidence
 from imena.enrich import verify
+from imena.enrich.model import Dossier
 from imena.link.features import FEATURES_VERSION, name_forms
 from imena.marc.convert import all_to_unimarc, conversion_losses
 from imena.marc.describe import read_person
@@ -36,7 +37,7 @@ class _Work(NamedTuple):
     records: list[Stored]
     pushed: dict[int, list[Field]]
     works: dict[int, evidence.Evidence]
-    dossiers: dict[int, verify.Dossier]
+    dossiers: dict[int, Dossier]
 
 
 def prepare_records(db: Db, settings: Settings) -> int:

@@ -33,7 +33,7 @@ _VERDICTS: dict[str, Verdict | None] = {
 def write_queue(store: Store, path: Path, limit: int | None = None) -> int:
     with store.snapshot() as db:
         pairs = list(doubts.queue(db))[:limit]
-    cells = (pair._replace(probability=round(pair.probability, 3))._asdict() for pair in pairs)
+    cells = (pair._asdict() for pair in pairs)
     rows = ([each.get(column, "") for column in _WIDTHS] for each in cells)
     if path.suffix.lower() == ".xlsx":
         write_xlsx(path, [Sheet("Doubtful pairs", list(_WIDTHS), rows, list(_WIDTHS.values()))])

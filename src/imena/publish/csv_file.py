@@ -24,6 +24,8 @@ def csv_text(rows: Rows) -> str:
 
 
 def _write(file: IO[str], rows: Rows) -> None:
+    # Nearly every cell begins with a letter or a digit, and is spared the closer look.
     csv.writer(file).writerows(
-        [safe_cell(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
+        [safe_cell(cell) if isinstance(cell, str) and not cell[:1].isalnum() else cell for cell in row]
+        for row in rows
     )

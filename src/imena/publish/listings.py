@@ -8,8 +8,7 @@ from imena.store.connection import Db
 
 
 def write_review(db: Db, path: Path) -> None:
-    rows = (pair._replace(probability=round(pair.probability, 4)) for pair in doubts.queue(db))
-    write_csv(path, doubts.Pair._fields, rows)
+    write_csv(path, doubts.Pair._fields, doubts.queue(db))
 
 
 def write_rejected(db: Db, path: Path) -> None:

@@ -23,6 +23,7 @@ from imena.store import quality, rejected
 from imena.store.connection import Db
 
 _MOST_ON_PAGE = 200  # rows of each table; the spreadsheet has them all
+_MOST_ALIKE = 20_000  # a fault in so many records is mended in a batch, not row by row
 _AUTHORITIES = "/cgi-bin/koha/authorities"
 _is_made_id = re.compile(r"auto-[0-9a-f]{12}|.*~[0-9a-f]{12}").match
 _OUTCOMES = {"carried": "Carried over", "886": "Kept unconverted in 886", "dropped": "Local field, left out"}
@@ -41,7 +42,10 @@ class _Report:
     def record_link(self, record_id: str) -> str:
         if record_id.isdecimal():
             return f"{self.staff_url}{_AUTHORITIES}/detail.pl?authid={record_id}"
-        return self._link("detail.pl", record_id)
+        return self._link("detail.pl", record_id) if record_id else ""
+
+    def count(self, kind: Kind) -> int:
+        return sum(finding.records for finding in self.faults[kind])
 
     def merge_link(self, duplicate: Duplicate) -> str:
         """Koha proposes to keep the record that is named first."""
@@ -86,7 +90,7 @@ def write_quality_reports(
             reports[source].conversion.append((place, outcome, count))
 
     # One pass over the records, with only one library's faults in memory at a time.
-    for source, records in groupby(quality.faulty_records(db, names), itemgetter(0)):
+    for source, records in groupby(quality.faulty_records(db, names, _MOST_ALIKE), itemgetter(0)):
         report = reports.pop(source)
         report.faults = by_kind(records)
         _write(report, folder)
@@ -127,7 +131,7 @@ def _sheets(report: _Report) -> Iterator[Sheet]:
                 link(report.record_link(record)),
             )
             for kind, findings in report.faults.items()
-            for record, heading, fault in findings
+            for record, heading, fault, _ in findings
         ),
         (30, 12, 45, 14, 35, 35, 60),
     )
@@ -161,7 +165,7 @@ def _sheets(report: _Report) -> Iterator[Sheet]:
         yield Sheet(
             "Conversion", ("MARC21", "Outcome", "Subfields"), totals + report.left_by_conversion, (16, 28, 12)
         )
-    advice = [(kind.title, len(findings), kind.advice) for kind, findings in report.faults.items()]
+    advice = [(kind.title, report.count(kind), kind.advice) for kind in report.faults]
     yield Sheet("Summary", ("Fault", "Count", "What to do"), advice, (40, 10, 130))
 
 

@@ -35,6 +35,7 @@ class Finding(NamedTuple):
     record_id: str
     heading: str
     fault: Fault
+    records: int  # more than one when they are too many to list
 
 
 def kind_of(code: str) -> Kind:
@@ -42,11 +43,12 @@ def kind_of(code: str) -> Kind:
     return _kinds().get(code) or Kind(code, code.replace("-", " ").capitalize())
 
 
-def by_kind(records: Iterable[tuple[str, str, str, bool, str]]) -> dict[Kind, list[Finding]]:
+def by_kind(records: Iterable[tuple[str, str, str, bool, str, int]]) -> dict[Kind, list[Finding]]:
     found: dict[str, list[Finding]] = {code: [] for code in _kinds()}
-    for _source, record_id, heading, is_marc21, faults in records:
+    for _source, record_id, heading, is_marc21, faults, count in records:
+        heading = heading if record_id else f"{count:,} records with the same faults"
         for fault in _placed(faults, is_marc21):
-            found.setdefault(fault.code, []).append(Finding(record_id, heading, fault))
+            found.setdefault(fault.code, []).append(Finding(record_id, heading, fault, count))
     return {kind_of(code): findings for code, findings in found.items() if findings}
 
 

@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from psycopg.types.json import Jsonb
 
-from imena.store.bulk import copy_in, copy_out
+from imena.store.bulk import copy_in, stream
 from imena.store.connection import Db, one
 
 _DRAFT = {
@@ -69,9 +69,12 @@ def latest(db: Db) -> Edition | None:
 
 def live(db: Db) -> Iterator[tuple[str, bytes, bytes, bool, bytes]]:
     """Each person's id, MARCXML, ISO 2709, whether that was shortened, and concordance rows; text comes as UTF-8."""
-    query = "SELECT person_id, marcxml, iso2709, shortened, concordance FROM authority WHERE NOT deleted ORDER BY 1"
+    query = """
+        SELECT person_id, textsend(marcxml), iso2709, shortened, textsend(concordance)
+        FROM authority WHERE NOT deleted ORDER BY 1
+    """
     db.execute("SET LOCAL enable_sort = off")  # the index gives the order without writing the file twice
-    yield from copy_out(db, query, ["text", "bytea", "bytea", "boolean", "bytea"])
+    yield from stream(db, query)
     db.execute("SET LOCAL enable_sort = on")
 
 

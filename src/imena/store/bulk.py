@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any, TypeVar
 
+import psycopg
+
 from imena.store.connection import Db
 
 T = TypeVar("T")
@@ -25,11 +27,11 @@ def copy_in(db: Db, table: str, columns: dict[str, str], rows: Iterable[Sequence
         return cursor.rowcount
 
 
-def copy_out(db: Db, query: str, types: Sequence[str], parameters: Any = None) -> Iterator[tuple[Any, ...]]:
-    """Stream a query's rows. The connection can do nothing else until they are all read."""
-    with db.cursor() as cursor, cursor.copy(f"COPY ({query}) TO STDOUT BINARY", parameters) as copy:
-        copy.set_types(types)
-        yield from copy.rows()
+def stream(db: Db, query: str, parameters: Any = None) -> Iterator[tuple[Any, ...]]:
+    """A query's rows as they come. The connection can do nothing else until they are all read."""
+    # Rows in chunks come three times as fast as by COPY, but need the client library of PostgreSQL 17.
+    size = 1000 if psycopg.capabilities.has_stream_chunked() else 1
+    return db.cursor().stream(query, parameters, binary=True, size=size)
 
 
 def key_array(keys: Iterable[int]) -> str:

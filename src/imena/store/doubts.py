@@ -3,10 +3,15 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from imena.store.bulk import copy_in, copy_out, key_array
+from imena.store.bulk import copy_in, key_array, stream
 from imena.store.connection import Db, one
 
-_COLUMNS = {"a": "bigint", "b": "bigint", "probability": "float8", "usefulness": "float8", "reason": "text"}
+_COLUMNS = {
+    **{"a": "bigint", "b": "bigint", "probability": "float8", "usefulness": "float8", "reason": "text"},
+    **{f"{what}_{side}": "text" for side in "ab" for what in ("source", "record", "heading")},
+}
+
+Row = tuple[int, int, float, float, str, str, str, str, str, str, str]
 
 
 class Pair(NamedTuple):
@@ -22,8 +27,11 @@ class Pair(NamedTuple):
     reason: str
 
 
-def replace(db: Db, keys: Iterable[int], doubts: Iterable[tuple[int, int, float, float, str]]) -> None:
+def forget(db: Db, keys: Iterable[int]) -> None:
     db.execute("DELETE FROM doubt WHERE a = ANY(%s::bigint[])", [key_array(keys)])
+
+
+def add(db: Db, doubts: Iterable[Row]) -> None:
     copy_in(db, "doubt", _COLUMNS, doubts)
 
 
@@ -34,10 +42,9 @@ def count(db: Db) -> int:
 def queue(db: Db) -> Iterator[Pair]:
     """Most useful first."""
     query = """
-        SELECT pa.source, pa.record_id, pb.source, pb.record_id, probability,
-               pa.heading, pb.heading, ma.person_id, mb.person_id, reason
-        FROM doubt JOIN prepared pa ON pa.key = a JOIN prepared pb ON pb.key = b
-        JOIN membership ma ON ma.key = a JOIN membership mb ON mb.key = b
+        SELECT source_a, record_a, source_b, record_b, round(probability * 1e4) / 1e4,
+               heading_a, heading_b, ma.person_id, mb.person_id, reason
+        FROM doubt JOIN membership ma ON ma.key = a JOIN membership mb ON mb.key = b
         ORDER BY usefulness DESC, 1, 2, 3, 4
     """
-    return map(Pair._make, copy_out(db, query, ["text"] * 4 + ["float8"] + ["text"] * 5))
+    return map(Pair._make, stream(db, query))

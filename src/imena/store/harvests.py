@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from psycopg.types.json import Jsonb
 
-from imena.store.bulk import copy_out
+from imena.store.bulk import stream
 from imena.store.connection import Db, one
 from imena.store.records import Identity
 
@@ -133,7 +133,7 @@ def put_remotes(db: Db, source: str, rows: Collection[Remote]) -> None:
 
 def live_remote_ids(db: Db, source: str) -> list[str]:
     query = "SELECT remote_id FROM remote_record WHERE source = %s AND NOT gone"
-    return [remote_id for (remote_id,) in copy_out(db, query, ["text"], [source])]
+    return [remote_id for (remote_id,) in stream(db, query, [source])]
 
 
 def lost_ids(db: Db, source: str, bibliographic: bool, listed_since: datetime | None) -> list[str]:

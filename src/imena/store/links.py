@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from imena.store.bulk import copy_in, copy_out, key_array
+from imena.store.bulk import copy_in, key_array, stream
 from imena.store.connection import Db, one
 
 Link = tuple[int, int, float, str]  # two keys, the match weight, the evidence
@@ -37,7 +37,7 @@ def components_of(db: Db, keys: Iterable[int]) -> Iterator[tuple[int, int]]:
         SELECT key, component FROM component
         WHERE component IN (SELECT component FROM component WHERE key = ANY(%s::bigint[]))
     """
-    return copy_out(db, query, ["bigint", "bigint"], [key_array(keys)])
+    return stream(db, query, [key_array(keys)])
 
 
 def replace_components(db: Db, keys: Iterable[int], components: Iterable[tuple[int, int]]) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 
-from imena.store.bulk import batched, copy_in, copy_out, key_array
+from imena.store.bulk import batched, copy_in, key_array, stream
 from imena.store.connection import Db, one
 
 _MEMBERSHIP = {"key": "bigint", "person_id": "text", "live": "boolean", "former_ids": "text[]"}
@@ -11,7 +11,7 @@ _MEMBERSHIP = {"key": "bigint", "person_id": "text", "live": "boolean", "former_
 
 def seats(db: Db, keys: Iterable[int]) -> Iterator[tuple[int, str, bool, list[str]]]:
     query = f"SELECT {', '.join(_MEMBERSHIP)} FROM membership WHERE key = ANY(%s::bigint[])"
-    return copy_out(db, query, list(_MEMBERSHIP.values()), [key_array(keys)])
+    return stream(db, query, [key_array(keys)])
 
 
 def standing(db: Db, ids: Iterable[str]) -> Iterator[tuple[str, float, bool]]:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from imena.store.bulk import copy_in, copy_out, key_array
+from imena.store.bulk import copy_in, key_array, stream
 from imena.store.connection import Db, one
 
 _COLUMNS = {
@@ -52,12 +52,12 @@ def count(db: Db) -> int:
 
 
 def keys(db: Db) -> list[int]:
-    return [key for (key,) in copy_out(db, "SELECT key FROM prepared", ["bigint"])]
+    return [key for (key,) in stream(db, "SELECT key FROM prepared")]
 
 
 def keys_of_sources(db: Db, sources: Collection[str]) -> list[int]:
     query = "SELECT key FROM source_record WHERE source = ANY(%s) AND kind = 'person' AND NOT deleted"
-    return [key for (key,) in copy_out(db, query, ["bigint"], [list(sources)])]
+    return [key for (key,) in stream(db, query, [list(sources)])]
 
 
 def dump_forms(db: Db, path: Path, keys: Iterable[int] | None = None) -> None:
@@ -72,6 +72,6 @@ def dump_forms(db: Db, path: Path, keys: Iterable[int] | None = None) -> None:
         file.writelines(copy)
 
 
-def for_clustering(db: Db, keys: Iterable[int]) -> list[tuple[int, str, str, str]]:
-    query = "SELECT key, source, record_id, forms FROM prepared WHERE key = ANY(%s::bigint[])"
+def for_clustering(db: Db, keys: Iterable[int]) -> list[tuple[int, str, str, str, str]]:
+    query = "SELECT key, source, record_id, heading, forms FROM prepared WHERE key = ANY(%s::bigint[])"
     return db.execute(query, [key_array(keys)], binary=True).fetchall()

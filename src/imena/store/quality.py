@@ -7,21 +7,19 @@ import msgspec
 
 from imena.marc.person import Person
 from imena.marc.received import Fault
-from imena.store.bulk import copy_out
+from imena.store.bulk import stream
 from imena.store.connection import Db
 
 decode_faults = msgspec.json.Decoder(tuple[Fault, ...]).decode
 
-_OWN_RECORDS = "prepared p JOIN source_record r ON r.key = p.key AND NOT r.derived"
+_FAULTY = "p.faults IS NOT NULL AND NOT EXISTS (SELECT FROM source_record WHERE key = p.key AND derived)"
 
 
 def fault_counts(db: Db) -> dict[str, dict[str, int]]:
     """For each source, how many faults of each kind its person records have."""
     counts: dict[str, Counter[str]] = {}
-    query = (
-        f"SELECT p.source, p.faults, count(*) FROM {_OWN_RECORDS} WHERE p.faults IS NOT NULL GROUP BY 1, 2"
-    )
-    for source, faults, records in copy_out(db, query, ["text", "text", "bigint"]):
+    query = f"SELECT source, faults, count(*) FROM prepared p WHERE {_FAULTY} GROUP BY 1, 2"
+    for source, faults, records in stream(db, query):
         of_source = counts.setdefault(source, Counter())
         for fault in decode_faults(faults):
             of_source[fault.code] += records
@@ -39,13 +37,25 @@ def record_counts(db: Db) -> dict[str, int]:
     return dict(db.execute(query).fetchall())
 
 
-def faulty_records(db: Db, sources: Collection[str]) -> Iterator[tuple[str, str, str, bool, str]]:
-    """Source, id, heading, whether it is MARC21, and its faults as JSON; by source, with 9 before 10."""
-    query = f"""
-        SELECT p.source, p.record_id, p.heading, r.format = 'marc21', p.faults FROM {_OWN_RECORDS}
-        WHERE p.faults IS NOT NULL AND p.source = ANY(%s) ORDER BY p.source, length(p.record_id), p.record_id
+def faulty_records(
+    db: Db, sources: Collection[str], most_alike: int
+) -> Iterator[tuple[str, str, str, bool, str, int]]:
+    """Source, id, heading, whether it is MARC21, its faults as JSON, and 1; by source, with 9 before 10.
+
+    More than `most_alike` records of a source with exactly the same faults come as one, with no id and their number.
     """
-    return copy_out(db, query, ["text", "text", "text", "boolean", "text"], [list(sources)])
+    query = f"""
+        WITH faulty AS NOT MATERIALIZED (SELECT * FROM prepared p WHERE {_FAULTY} AND source = ANY(%s)),
+        alike AS (
+            SELECT source, faults, min(key) AS key, count(*) AS records FROM faulty GROUP BY 1, 2 HAVING count(*) > %s
+        )
+        SELECT listed.source, listed.record_id, heading, format = 'marc21', listed.faults, records FROM (
+            SELECT key, source, record_id, heading, faults, 1 AS records FROM faulty
+            WHERE (source, faults) NOT IN (SELECT source, faults FROM alike)
+            UNION ALL SELECT key, source, '', '', faults, records FROM alike
+        ) listed JOIN source_record USING (key) ORDER BY 1, length(listed.record_id), 2, 5
+    """
+    return stream(db, query, [list(sources), most_alike])
 
 
 def repeated_persons(db: Db, sources: Collection[str]) -> Iterator[tuple[str, str, str, Person, int]]:
@@ -58,7 +68,7 @@ def repeated_persons(db: Db, sources: Collection[str]) -> Iterator[tuple[str, st
         ) held JOIN prepared USING (key) WHERE records > 1
     """
     decode = msgspec.json.Decoder(Person).decode
-    rows = copy_out(db, query, ["text", "text", "text", "text", "integer"], [list(sources)])
+    rows = stream(db, query, [list(sources)])
     for source, person_id, record_id, person, length in rows:
         yield source, person_id, record_id, decode(person), length
 

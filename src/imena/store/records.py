@@ -8,7 +8,7 @@ import msgspec
 from imena.errors import ImenaError
 from imena.marc.received import Format, Item, Received, Rejected, Unchanged, Withdrawn, digest
 from imena.store import pending, rejected
-from imena.store.bulk import copy_in, copy_out, key_array
+from imena.store.bulk import copy_in, key_array, stream
 from imena.store.connection import Db, one
 
 _BATCH = 5000
@@ -265,7 +265,7 @@ def live_ids(db: Db, source: str, *, bibliographic: bool = False, derived: bool 
         SELECT record_id FROM source_record
         WHERE source = %s AND bibliographic = %s AND derived = %s AND NOT deleted
     """
-    return {record_id for (record_id,) in copy_out(db, query, ["text"], [source, bibliographic, derived])}
+    return {record_id for (record_id,) in stream(db, query, [source, bibliographic, derived])}
 
 
 def by_mark(db: Db, source: str, at_most: int) -> dict[bytes, Unchanged]:
@@ -274,7 +274,7 @@ def by_mark(db: Db, source: str, at_most: int) -> dict[bytes, Unchanged]:
         SELECT mark, record_id, kind, digest FROM source_record
         WHERE source = %s AND NOT deleted AND mark <> '' LIMIT %s
     """
-    rows = copy_out(db, query, ["bytea", "text", "text", "bytea"], [source, at_most])
+    rows = stream(db, query, [source, at_most])
     return {mark: Unchanged(record_id, kind, content) for mark, record_id, kind, content in rows}
 
 
