@@ -12,7 +12,9 @@ import statistics
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -47,7 +49,7 @@ def measure(*arguments: object) -> Run:
                 family = [process, *process.children(recursive=True)]
                 peak = max(peak, sum(each.memory_full_info().pss for each in family))
             with suppress(psutil.TimeoutExpired):
-                process.wait(min(2, 0.25 + (time.perf_counter() - started) / 50))
+                process.wait(min(3, 0.7 + (time.perf_counter() - started) / 50))  # looking costs time too
         seconds = time.perf_counter() - started
         log.seek(0)
         said = log.read()
@@ -75,14 +77,10 @@ def write_names(folder: Path, parquet: Path) -> None:
         surname, span = anyascii(person.heading.entry).lower(), person.lifespan
         forename, patronymic, *_ = (*anyascii(person.heading.forenames).lower().split(), None, None)
         names = {"surname": surname, "forename": forename, "patronymic": patronymic}
-        keys = {
-            "unique_id": len(rows),
-            "soundex": jellyfish.soundex(surname),
-            "initial": forename and forename[0],
-        }
-        rows.append(
-            names | keys | {"born": span.born and span.born.latest, "died": span.died and span.died.latest}
-        )
+        forms = [anyascii(f"{name.entry} {name.forenames[:1]}").lower() for name in person.names]
+        keys = {"unique_id": len(rows), "soundex": jellyfish.soundex(surname), "forms": forms}
+        years = {"born": span.born and span.born.latest, "died": span.died and span.died.latest}
+        rows.append(names | keys | years)
     pyarrow.parquet.write_table(pyarrow.Table.from_pylist(rows), parquet)
 
 
@@ -115,45 +113,45 @@ def show(what: str, run: Run, against: Run | None = None) -> None:
     print(f"{what:34} {run.seconds:7.1f} s {run.megabytes:6,.0f} MB {ratio:>13}   {stages}", flush=True)
 
 
+def against_splink(folder: Path, work: Path, engine: str, rounds: int) -> None:
+    write_names(folder, work / "names.parquet")
+    baseline = Path(__file__).with_name("splink_alone.py"), work / "names.parquet"
+    pairs = [(measure(*baseline), consolidate(folder, work / "out", engine)) for _ in range(rounds)]
+    alone, own = (middle(list(runs)) for runs in zip(*pairs, strict=True))
+    show("Splink alone", alone)
+    show(f"{folder.name}, temporary store", own, alone)
+
+
+def nights(folder: Path, work: Path, run_on: Callable[[Path], Run], full: Run) -> None:
+    show("a night with no change", run_on(folder), full)
+    write_night(folder, work / "night", 0.01)
+    show("a night with 1% changed", run_on(work / "night"), full)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", nargs="+", type=Path)
     parser.add_argument("--engine", default="duckdb", choices=["duckdb", "spark"])
-    parser.add_argument(
-        "--repeat", type=int, default=5, help="rounds for the smallest set; the median counts"
-    )
+    parser.add_argument("--rounds", type=int, default=5, help="against Splink alone; the median counts")
     parser.add_argument("--keep", type=Path, help="leave the homes and outputs in this new folder")
     parser.add_argument("--no-nights", action="store_true")
     options = parser.parse_args()
-    work = options.keep or Path(tempfile.mkdtemp())
-    work.mkdir(parents=True, exist_ok=not options.keep)
-    try:
+    with tempfile.TemporaryDirectory() as scratch:
+        work = options.keep or Path(scratch)
+        work.mkdir(parents=True, exist_ok=not options.keep)
+        if options.rounds:
+            against_splink(options.folders[0], work, options.engine, options.rounds)
         earlier = None
-        if options.repeat:
-            smallest = options.folders.pop(0)
-            write_names(smallest, work / "names.parquet")
-            baseline = Path(__file__).with_name("splink_alone.py"), work / "names.parquet"
-            rounds = [
-                (measure(*baseline), consolidate(smallest, work / f"out-{smallest.name}", options.engine))
-                for _ in range(options.repeat)
-            ]
-            alone, earlier = (middle(list(runs)) for runs in zip(*rounds, strict=True))
-            show("Splink alone", alone)
-            show(smallest.name, earlier, alone)
         for folder in options.folders:
             # In a home, as a consortium runs it: durable, and with the search index.
-            place = work / f"out-{folder.name}", options.engine, work / f"home-{folder.name}"
-            run = consolidate(folder, *place)
-            show(folder.name, run, earlier)
+            out, home = work / f"out-{folder.name}", work / f"home-{folder.name}"
+            run_on = partial(consolidate, out=out, engine=options.engine, home=home)
+            run = run_on(folder)
+            show(f"{folder.name}, in a home", run, earlier)
             earlier = run
-        if options.folders and not options.no_nights:
-            show("a night with no change", consolidate(folder, *place), earlier)
-            shutil.copy(place[0] / "concordance.csv", work / "concordance-before-the-night.csv")
-            write_night(folder, work / "night", 0.01)
-            show("a night with 1% changed", consolidate(work / "night", *place), earlier)
-    finally:
-        if not options.keep:
-            shutil.rmtree(work)
+        if not options.no_nights:
+            shutil.copy(out / "concordance.csv", work / "concordance-before-the-nights.csv")
+            nights(folder, work, run_on, run)
 
 
 if __name__ == "__main__":

@@ -16,11 +16,15 @@ def main(names: str) -> None:
     api = DuckDBAPI(connection)
     settings = SettingsCreator(
         link_type="dedupe_only",
-        blocking_rules_to_generate_predictions=[block_on("soundex", "initial"), block_on("surname")],
+        blocking_rules_to_generate_predictions=[
+            block_on("soundex"),
+            block_on("forms", arrays_to_explode=["forms"]),
+        ],
         comparisons=[
             cl.JaroWinklerAtThresholds("surname", [0.92, 0.85]).configure(term_frequency_adjustments=True),
             cl.JaroWinklerAtThresholds("forename", [0.92, 0.8]).configure(term_frequency_adjustments=True),
             cl.LevenshteinAtThresholds("patronymic", [1, 3]),
+            cl.ArrayIntersectAtSizes("forms", [1]),
             cl.ExactMatch("born"),
             cl.ExactMatch("died"),
         ],
@@ -34,7 +38,7 @@ def main(names: str) -> None:
     linker.training.estimate_parameters_using_expectation_maximisation(block_on("forename", "born"))
     predictions = linker.inference.predict(threshold_match_probability=0.5)
     clusters = linker.clustering.cluster_pairwise_predictions_at_threshold(predictions, 0.9)
-    print(connection.sql(f"SELECT count(DISTINCT cluster_id) FROM {clusters.physical_name}").fetchall()[0][0])
+    print(len({row["cluster_id"] for row in clusters.as_record_list()}))
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 
 from imena.errors import ImenaError
@@ -51,6 +52,7 @@ def consolidate(
         )
         place.create()
         place.use_engine(engine)
+        is_new = not place.database_url and not place.database.exists()
         if not place.database_url:  # the server is set up while the rest of Imena loads
             stack.enter_context(EmbeddedServer(place.database, durable=not place.temporary).starting())
 
@@ -61,6 +63,9 @@ def consolidate(
         from imena.store.records import Tally
 
         language = known_language(language)
+        if is_new:  # which takes long enough to load what the later stages need, too
+            for module in ("splink", "pyarrow.parquet", "alembic.command"):
+                import_module(module)
         store = stack.enter_context(open_store(place))
         with store.lock(stages.RUN_LOCK):
             tally = sum(ingest_sources(store, paths, encoding).values(), Tally())

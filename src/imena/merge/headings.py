@@ -1,7 +1,6 @@
 """Choose a person's accepted form in each language. The other forms become variants."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -125,12 +124,16 @@ def _date_fullness(dates: str) -> tuple[int, int, bool]:
 
 
 def _best_dates(members: Sequence[Member]) -> str:
-    votes = Counter(member.person.heading.dates or _written(member.person.lifespan) for member in members)
-    return max(votes, key=lambda dates: (_date_fullness(dates), votes[dates]))
+    votes = [member.person.heading.dates or _written(member.person.lifespan) for member in members]
+    if len(votes) == 1:
+        return votes[0]
+    return max(dict.fromkeys(votes), key=lambda dates: (_date_fullness(dates), votes.count(dates)))
 
 
 def _written(span: Lifespan) -> str:
     """Dates known only from coded fields or an outside service, if they are plain years."""
+    if not span.born and not span.died:
+        return ""
     years = [
         f"{each.earliest}{'?' * each.doubtful}" if each and each.earliest == each.latest > 0 else ""
         for each in (span.born, span.died)

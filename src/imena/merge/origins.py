@@ -1,6 +1,5 @@
 """Field 990 says where each value came from: $a a source record, $b each field that it supplied."""
 
-from collections import Counter
 from collections.abc import Iterable
 
 from imena.marc.record import Field
@@ -16,11 +15,11 @@ def place(tag: str, occurrence: int) -> str:
 
 def origin_fields(offers: Iterable[Offer]) -> list[Field]:
     supplied: dict[str, dict[str, None]] = {}
-    occurrences: Counter[str] = Counter()
+    occurrences: dict[str, int] = {}
     for field, origins in offers:
-        occurrences[field.tag] += 1
+        occurrences[field.tag] = occurrence = occurrences.get(field.tag, 0) + 1
         for origin in origins:
-            supplied.setdefault(origin, {})[place(field.tag, occurrences[field.tag])] = None
+            supplied.setdefault(origin, {})[place(field.tag, occurrence)] = None
     return [
         Field(TAG, "  ", [("a", origin), *(("b", each) for each in supplied[origin])])
         for origin in sorted(supplied)

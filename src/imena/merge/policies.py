@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ class Offer(NamedTuple):
     origins: tuple[str, ...]
 
 
+@lru_cache(maxsize=4096)  # a cluster repeats its names, and every record its codes
 def bare(text: str) -> str:
     """Values that differ only in punctuation, spacing or case are one value."""
     return _PUNCTUATION.sub("", text).casefold()
@@ -33,6 +35,8 @@ def _length(offer: Offer) -> int:
 
 
 def distinct(offers: Sequence[Offer]) -> list[Offer]:
+    if len(offers) == 1:
+        return list(offers)
     kept: dict[tuple[object, ...], Offer] = {}
     for offer in offers:
         content = _content(offer.field)

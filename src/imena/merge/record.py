@@ -1,6 +1,7 @@
 """Build a person's UNIMARC record from the records of a cluster."""
 
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
 from pathlib import Path
 
 from imena.marc.conform import conforming
@@ -59,7 +60,7 @@ def merge_records(
         *own,
         *origin_fields(offers),
     ]
-    everything.sort(key=lambda field: field.tag)
+    everything.sort(key=attrgetter("tag"))
     return Record(_LEADER.format("n"), everything), headings.leading.name
 
 
@@ -119,6 +120,8 @@ def _identifiers(members: Sequence[Member]) -> Iterator[Offer]:
                 verified.add((each.scheme, each.value))
         for each in member.person.cancelled:
             cancelled.setdefault((each.scheme, each.value), []).append(member.origin)
+    if not live and not cancelled:
+        return
     for key in sorted(
         live.keys() | cancelled.keys(), key=lambda key: (key in cancelled, key not in verified, key)
     ):

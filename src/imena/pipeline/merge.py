@@ -99,13 +99,13 @@ def _draft_batch(
         if is_retired:
             record, heading = tombstone(person_id, successor, entered, settings.publish), ""
         elif cluster:
-            members = [member for *_, member in cluster]
+            members = [each[-1] for each in cluster]
             record, name = merge_records(person_id, members, entered, retired[person_id], settings.publish)
             heading = display(name)
         else:
             continue  # its records were deleted after it was clustered; the next run withdraws it
         concordance = csv_text(
-            (source, record_id, person_id, text) for source, record_id, text, *_ in cluster
+            [(source, record_id, person_id, text) for source, record_id, text, _, _ in cluster]
         )
         fingerprint = digest(msgspec.json.encode((record, concordance)))
         if fingerprint == published:
@@ -113,7 +113,7 @@ def _draft_batch(
         record.fields.insert(1, Field("005", data=now))
         if published and not is_retired:
             record.leader = f"{record.leader[:5]}c{record.leader[6:]}"
-        keys = [key for *_, key, _ in cluster]
+        keys = [each[-2] for each in cluster]
         forms = marcxml(record), *iso2709(record)
         drafts.append((person_id, is_retired, successor, heading, keys, concordance, *forms, fingerprint))
     return [person[0] for person in work.persons], drafts

@@ -41,7 +41,7 @@ class Store:
 
     def _connect(self, _dialect: object, _record: object, _args: object, parameters: dict[str, Any]) -> Db:
         # Asked at each connection, so that a server that crashed is started again.
-        address = {"host": str(self._server.socket_folder())} if self._server else {}
+        address: dict[str, Any] = {"host": str(self._server.socket_folder())} if self._server else {}
         defaults: dict[str, Any] = {
             "connect_timeout": 20,
             "application_name": _who(),

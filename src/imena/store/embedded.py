@@ -10,6 +10,7 @@ import importlib.util
 import os
 import pwd
 import shutil
+import signal
 import stat
 import subprocess
 import sys
@@ -125,8 +126,9 @@ class EmbeddedServer:
             command += [f"--{name}={value}" for name, value in settings.items()]
             account = f"{self._account.pw_uid}:{self._account.pw_gid}" if self._account else ""
             keeper = [sys.executable, "-IS", str(Path(__file__).with_name("keeper.py"))]
+            stop = signal.SIGINT if self._durable else signal.SIGQUIT  # which skips the last checkpoint
             self._keeper = subprocess.Popen(
-                [*keeper, str(self.folder / "users.lock"), str(runtime), account, *command],
+                [*keeper, str(self.folder / "users.lock"), str(runtime), account, str(stop.value), *command],
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,

@@ -1,6 +1,6 @@
 """Runs the embedded server for as long as any process uses it, even if its users are killed.
 
-Usage: keeper.py USERS_LOCK RUNTIME_FOLDER UID:GID COMMAND...
+Usage: keeper.py USERS_LOCK RUNTIME_FOLDER UID:GID STOP_SIGNAL COMMAND...
 It runs as a script, on the standard library alone, to start quickly.
 """
 
@@ -13,7 +13,7 @@ import threading
 from pathlib import Path
 
 
-def keep(users_lock: Path, runtime: Path, account: str, command: list[str]) -> None:
+def keep(users_lock: Path, runtime: Path, account: str, stop: int, command: list[str]) -> None:
     user, group = map(int, account.split(":")) if account else (None, None)
     # The server inherits our descriptors: the lock that says it is alive, and the way to its data.
     server = subprocess.Popen(
@@ -25,7 +25,7 @@ def keep(users_lock: Path, runtime: Path, account: str, command: list[str]) -> N
     def stop_when_unused() -> None:
         fcntl.flock(users, fcntl.LOCK_EX)
         unused.set()
-        server.send_signal(signal.SIGINT)
+        server.send_signal(stop)
 
     signal.signal(signal.SIGTERM, lambda *_: server.send_signal(signal.SIGINT))
     threading.Thread(target=stop_when_unused, daemon=True).start()
@@ -36,4 +36,4 @@ def keep(users_lock: Path, runtime: Path, account: str, command: list[str]) -> N
 
 
 if __name__ == "__main__":
-    keep(Path(sys.argv[1]), Path(sys.argv[2]), sys.argv[3], sys.argv[4:])
+    keep(Path(sys.argv[1]), Path(sys.argv[2]), sys.argv[3], int(sys.argv[4]), sys.argv[5:])

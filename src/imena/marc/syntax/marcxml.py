@@ -1,5 +1,7 @@
 """One record as XML: MARCXML, MarcXchange and their relatives, in any namespace or none."""
 
+from functools import lru_cache
+
 from imena.marc.received import BrokenRecordError
 from imena.marc.record import Field, Record
 from imena.marc.safe_xml import Element
@@ -38,14 +40,11 @@ def serialise(record: Record) -> str:
     """The `<record>` element, with no namespace declaration and nothing changed."""
     parts = [f"<record><leader>{_escape(record.leader)}</leader>"]
     for field in record.fields:
-        tag = field.tag if field.tag.isdigit() else field.tag.translate(_ATTRIBUTE_ESCAPES)
         if not field.subfields:
+            tag = field.tag if field.tag.isdigit() else field.tag.translate(_ATTRIBUTE_ESCAPES)
             parts.append(f'<controlfield tag="{tag}">{_escape(field.data)}</controlfield>')
             continue
-        first, second = field.indicators[:1], field.indicators[1:]
-        if field.indicators.strip(" 0123456789"):
-            first, second = first.translate(_ATTRIBUTE_ESCAPES), second.translate(_ATTRIBUTE_ESCAPES)
-        parts.append(f'<datafield tag="{tag}" ind1="{first}" ind2="{second}">')
+        parts.append(_start_of_field(field.tag, field.indicators))
         for code, value in field.subfields:
             if not code.isalnum():
                 code = code.translate(_ATTRIBUTE_ESCAPES)
@@ -55,6 +54,12 @@ def serialise(record: Record) -> str:
         parts.append("</datafield>")
     parts.append("</record>")
     return "".join(parts)
+
+
+@lru_cache(maxsize=4096)
+def _start_of_field(tag: str, indicators: str) -> str:
+    values = (value.translate(_ATTRIBUTE_ESCAPES) for value in (tag, indicators[:1], indicators[1:]))
+    return '<datafield tag="{}" ind1="{}" ind2="{}">'.format(*values)
 
 
 def _escape(text: str) -> str:
