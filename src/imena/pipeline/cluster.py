@@ -30,6 +30,7 @@ class _Work(NamedTuple):
     members: list[tuple[int, str, str, str, str]]
     links: list[links.Link]
     judgements: list[tuple[str, int, int]]
+    doubts: list[doubts.Row]  # as they stand
 
 
 def cluster_records(db: Db, settings: Settings) -> int:
@@ -41,12 +42,11 @@ def cluster_records(db: Db, settings: Settings) -> int:
     keys = [key for group in groups for key in group]
     clusters: list[Cluster] = []
     with progress("Clustered", "records") as done:
-        doubts.forget(db, keys)
-        for found, doubted in in_parallel(
+        for found, settled, doubted in in_parallel(
             partial(_cluster_batch, settings.link), _gather(db, groups, in_force)
         ):
             clusters += found
-            doubts.add(db, doubted)
+            doubts.replace(db, settled, doubted)
             done.advance(sum(len(each.keys) for each in found))
         del groups
         _give_ids(db, clusters, keys)
@@ -72,6 +72,7 @@ def _gather(db: Db, groups: list[list[int]], in_force: list[Judgement]) -> Itera
     judged: dict[int, list[tuple[str, int, int]]] = defaultdict(list)
     for each in in_force:
         judged[each.a].append((each.verdict, each.a, each.b))
+    has_doubts = doubts.exist(db)
     batch: list[list[int]] = []
     keys: list[int] = []
     for number, group in enumerate(groups, 1):
@@ -79,11 +80,13 @@ def _gather(db: Db, groups: list[list[int]], in_force: list[Judgement]) -> Itera
         keys += group
         if len(keys) >= _BATCH or number == len(groups):
             verdicts = [verdict for key in keys if key in judged for verdict in judged[key]]
-            yield _Work(batch, prepared.for_clustering(db, keys), links.within(db, keys), verdicts)
+            earlier = doubts.within(db, keys) if has_doubts else []
+            yield _Work(batch, prepared.for_clustering(db, keys), links.within(db, keys), verdicts, earlier)
             batch, keys = [], []
 
 
-def _cluster_batch(settings: Link, work: _Work) -> tuple[list[Cluster], list[doubts.Row]]:
+def _cluster_batch(settings: Link, work: _Work) -> tuple[list[Cluster], list[doubts.Row], list[doubts.Row]]:
+    """The clusters, the doubts that are gone and the new ones. In a large component most stay as they were."""
     rows = {key: (source, record_id, heading) for key, source, record_id, heading, _ in work.members}
     forms = {key: text for key, *_, text in work.members}
     group_of = {key: number for number, group in enumerate(work.groups) for key in group if key in rows}
@@ -106,7 +109,12 @@ def _cluster_batch(settings: Link, work: _Work) -> tuple[list[Cluster], list[dou
             outcome = cluster(members, own_links[number], own_judgements[number], settings)
             found += outcome.clusters
             doubtful += [(*each, *rows[each.a], *rows[each.b]) for each in outcome.doubts]
-    return [Cluster(min(f"{rows[key][0]}:{rows[key][1]}" for key in keys), keys) for keys in found], doubtful
+    clusters = [Cluster(min(f"{rows[key][0]}:{rows[key][1]}" for key in keys), keys) for keys in found]
+    return (
+        clusters,
+        list(set(work.doubts).difference(doubtful)),
+        sorted(set(doubtful).difference(work.doubts)),
+    )
 
 
 def _give_ids(db: Db, clusters: list[Cluster], keys: list[int]) -> None:

@@ -120,9 +120,11 @@ def _keep_changes(db: Db, job: Job, changed: list[int]) -> int:
     count = links.add(db, _rows(job.links, "a", "b", "weight", "evidence"))
     # Only the components that lost or gained a link can have changed.
     touched = {*changed, *(key for pair in _rows(job.links, "a", "b") for key in pair)}
-    touched.update([key for key, _ in links.components_of(db, touched)])
-    components = connect((a, b) for a, b, _, _ in links.within(db, touched))
-    links.replace_components(db, touched, components.items())
+    before = dict(links.components_of(db, touched))
+    touched.update(before)
+    after = connect(links.pairs_within(db, touched))
+    moved = [key for key in touched if before.get(key) != after.get(key)]
+    links.replace_components(db, moved, ((key, after[key]) for key in moved if key in after))
     pending.add(db, "cluster", touched)
     return count
 

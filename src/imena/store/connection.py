@@ -95,6 +95,7 @@ class Store:
                 self.engine.dispose(close=False)  # the pooled connections are the parent's
             with self.snapshot() as own:
                 own.execute(sql.SQL("SET TRANSACTION SNAPSHOT {}").format(name))
+                own.execute("SET LOCAL max_parallel_workers_per_gather = 0")  # the cores are taken
                 yield own
 
         return reading

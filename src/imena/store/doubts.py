@@ -1,6 +1,6 @@
 """The review queue."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from imena.store.bulk import copy_in, key_array, stream
@@ -27,12 +27,24 @@ class Pair(NamedTuple):
     reason: str
 
 
-def forget(db: Db, keys: Iterable[int]) -> None:
-    db.execute("DELETE FROM doubt WHERE a = ANY(%s::bigint[])", [key_array(keys)])
+def exist(db: Db) -> bool:
+    return bool(one(db, "SELECT EXISTS (SELECT FROM doubt)"))
 
 
-def add(db: Db, doubts: Iterable[Row]) -> None:
-    copy_in(db, "doubt", _COLUMNS, doubts)
+def within(db: Db, keys: Iterable[int]) -> list[Row]:
+    """The doubts of whole components."""
+    query = f"SELECT {', '.join(_COLUMNS)} FROM doubt WHERE a = ANY(%s::bigint[])"
+    return db.execute(query, [key_array(keys)], binary=True).fetchall()
+
+
+def replace(db: Db, old: Sequence[Row], new: Iterable[Row]) -> None:
+    if old:
+        query = """
+            DELETE FROM doubt WHERE a = ANY(%(a)s::bigint[])
+            AND (a, b) IN (SELECT * FROM unnest(%(a)s::bigint[], %(b)s::bigint[]))
+        """
+        db.execute(query, {"a": key_array(row[0] for row in old), "b": key_array(row[1] for row in old)})
+    copy_in(db, "doubt", _COLUMNS, new)
 
 
 def count(db: Db) -> int:

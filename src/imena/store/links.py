@@ -31,6 +31,10 @@ def within(db: Db, keys: Iterable[int]) -> list[Link]:
     return db.execute(query, [key_array(keys)], binary=True).fetchall()
 
 
+def pairs_within(db: Db, keys: Iterable[int]) -> Iterator[tuple[int, int]]:
+    return stream(db, "SELECT a, b FROM link WHERE a = ANY(%s::bigint[])", [key_array(keys)])
+
+
 def components_of(db: Db, keys: Iterable[int]) -> Iterator[tuple[int, int]]:
     """(key, component) for every record that shares a component with one of these."""
     query = """
