@@ -104,12 +104,6 @@ def parse_identifier(text: str, scheme: str = "") -> Identifier | None:
     return Identifier(scheme, value) if value else None
 
 
-def normalise_isni(text: str) -> str:
-    """Sixteen characters with a right check character, or else nothing."""
-    identifier = parse_identifier(text, "isni")
-    return identifier.value if identifier and identifier.scheme == "isni" else ""
-
-
 def identifier_field(identifier: Identifier, *, cancelled: bool = False) -> Field:
     if identifier.scheme == "isni":
         return Field("010", "  ", [("y" if cancelled else "a", identifier.value)])

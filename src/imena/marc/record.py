@@ -13,10 +13,6 @@ class Field(Struct, array_like=True, gc=False):
     subfields: list[tuple[str, str]] = []
     data: str = ""
 
-    @property
-    def is_control(self) -> bool:
-        return self.tag < "010" and not self.subfields
-
     def first(self, code: str) -> str:
         for own, value in self.subfields:
             if own == code:

@@ -80,12 +80,3 @@ def live(db: Db) -> Iterator[tuple[str, bytes, bytes, bool, bytes]]:
 
 def redirects(db: Db) -> list[tuple[str, str | None]]:
     return db.execute("SELECT person_id, replaced_by FROM authority WHERE deleted ORDER BY 1").fetchall()
-
-
-def most_held(db: Db) -> str | None:
-    """The MARCXML of the person with the most records."""
-    query = (
-        "SELECT marcxml FROM authority WHERE NOT deleted ORDER BY cardinality(keys) DESC, person_id LIMIT 1"
-    )
-    marcxml: str | None = one(db, query)
-    return marcxml
