@@ -10,10 +10,14 @@ class Registry:
     def __init__(self):
         self.seats, self.standing, self.redirects, self.runs = {}, {}, {}, 0
 
-    def run(self, *groups):
+    def run(self, *groups, only=None):
         self.runs += 1
         clusters = [Cluster(f"lib:{min(keys)}", list(keys)) for keys in groups]
-        change = carry_ids(clusters, self.seats, self.standing, lambda ids: self.standing.keys() & ids)
+        seats = {key: seat for key, seat in self.seats.items() if only is None or key in only}
+        standing = {
+            old: facts._replace(successor=self.redirects.get(old)) for old, facts in self.standing.items()
+        }
+        change = carry_ids(clusters, seats, standing, lambda ids: self.standing.keys() & ids)
         self.standing |= {new: Standing(self.runs, False) for new in change.minted}
         for old in change.revived:
             self.standing[old] = self.standing[old]._replace(retired=False)
@@ -77,3 +81,21 @@ def test_whatever_happens_each_person_has_one_id_of_its_own_and_a_rerun_changes_
         assert not registry.redirects.keys() & set(registry.redirects.values())
         assert registry.run(*reversed(groups)) == ids[::-1]
         assert not registry.change.seats
+
+
+def test_a_redirect_does_not_follow_a_stray_record_when_only_that_is_touched():
+    registry = Registry()
+    old, large, other = registry.run([1, 2, 3], [4, 5, 6, 7], [8, 9])
+    registry.run([1, 2, 3, 4, 5, 6, 7], [8, 9])
+    assert registry.run([1, 2, 4, 5, 6, 7], [3, 8, 9]) == [large, other]
+    registry.run([3, 8, 9], only={3, 8, 9})
+    assert registry.redirects == {old: large}
+
+
+def test_a_withdrawn_id_redirects_when_its_record_returns_into_another_person():
+    registry = Registry()
+    (withdrawn,) = registry.run([1])
+    (newcomer,) = registry.run([2])
+    assert registry.run([1, 2]) == [newcomer]
+    assert registry.redirects == {withdrawn: newcomer}
+    assert registry.run([1], [2]) == [withdrawn, newcomer]

@@ -70,3 +70,18 @@ def test_a_restore_never_overwrites_and_refuses_what_it_cannot_read(store, tmp_p
         archive.writestr("manifest.json", '{"format": 99, "imena": "9.0", "columns": {}}')
     with pytest.raises(ImenaError, match="newer Imena"):
         restore(store.home, path)
+
+
+def test_a_judgement_between_restore_and_rebuild_waits_for_the_rebuild(
+    store, tmp_path, new_database, monkeypatch
+):
+    before = consolidate(store, a={1: FRANKO, 2: PATON}, b={1: FRANKO, 2: PATON}, c={1: FRANKO})
+    back_up(store, tmp_path / "backup.zip")
+    monkeypatch.setenv("IMENA_DATABASE_URL", new_database())
+    restore(Home(tmp_path / "second"), tmp_path / "backup.zip")
+    with open_store(Home(tmp_path / "second")) as second:
+        assert not decisions.judge(
+            second, "different", key(second, "a:1"), key(second, "b:2"), by="tester"
+        ).applied
+        rebuild(second)
+        assert consolidate(second) == before

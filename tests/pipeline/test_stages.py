@@ -1,15 +1,18 @@
+import os
 from pathlib import Path
 
 import pytest
 from msgspec.structs import replace
 
 from imena.errors import ImenaError
+from imena.home import Home
 from imena.marc.validate import problems
 from imena.pipeline import stages
 from imena.pipeline.check import RefusedError
 from imena.pipeline.export import export
+from imena.pipeline.ingest import ingest_sources
 from imena.pipeline.status import status
-from tests.libraries import authorities, clusters, consolidate, load, person_ids, rows
+from tests.libraries import authorities, clusters, consolidate, load, person_ids, rows, write_library
 
 SKOVORODA = "$aСковорода$bГ. С.$gГригорій Савич$f1722-1794"
 FRANKO = "$aФранко$bІ. Я.$gІван Якович$f1856-1916"
@@ -132,3 +135,40 @@ def test_text_from_records_stays_text(store):
     assert "<b></a>" not in (store.home.output / "report.html").read_text(encoding="utf-8")
     (row,) = rows(store.home.output / "concordance.csv")
     assert not any(cell.startswith("=") for cell in row.values())
+
+
+def test_a_deleted_record_returns_in_an_older_version_but_a_live_one_stays(store, caplog):
+    newer, older = (f"{FRANKO} | 005 {year}0101000000.0" for year in (2025, 2020))
+    both = consolidate(store, a={1: SKOVORODA, 2: newer})
+    assert load(store, a={1: SKOVORODA, 2: older})["a"].older == 1
+    assert "1 records are older" in caplog.text
+    consolidate(store, a={1: SKOVORODA})
+    assert consolidate(store, a={1: SKOVORODA, 2: older}) == both
+
+
+def test_a_slip_in_a_librarys_settings_is_named_and_changes_no_record(store, caplog):
+    entry = '[sources.a]\ncountry = "PL"\npriority = 2\n'
+    store.home.settings_file.write_text(entry)
+    store.home = Home(store.home.path)
+    consolidate(store, a={1: FRANKO})
+    store.home.settings_file.write_text(entry + "pasue = 1")
+    store.home = Home(store.home.path)
+    assert stages.consolidate(store)["changed"] == 0
+    assert "did you mean `pause`" in caplog.text
+    with pytest.raises(ImenaError, match="did you mean `pause`"):
+        load(store, a={1: KOSACH})
+
+
+def test_two_files_of_one_name_keep_their_rejections(store, tmp_path):
+    paths = [tmp_path / folder / "a.xml" for folder in ("old", "new")]
+    for number, path in enumerate(paths):
+        path.parent.mkdir()
+        write_library(path, {number: FRANKO, str(number): FRANKO})
+    ingest_sources(store, paths)
+    assert status(store)["sources"]["a"]["rejected"] == 2
+
+
+def test_a_file_name_in_another_character_set_is_refused(store, tmp_path):
+    path = write_library(tmp_path / os.fsdecode("львів.xml".encode("cp1251")), {1: FRANKO})
+    with pytest.raises(ImenaError, match="is not in UTF-8"):
+        ingest_sources(store, [path])

@@ -29,6 +29,7 @@ class Seat(NamedTuple):
 class Standing(NamedTuple):
     created_at: float
     retired: bool
+    successor: str | None = None
 
 
 class Change(Struct):
@@ -54,13 +55,16 @@ def carry_ids(
     _mint(clusters, ids, taken, change)
     bearers: dict[str, Counter[str]] = defaultdict(Counter)
     for index, cluster in enumerate(clusters):
-        _seat(cluster, ids[index], before, change, bearers)
+        _seat(cluster, ids[index], before, standing, change, bearers)
     _note_splits(clusters, before, heirs, ids, change)
     _withdraw(clusters, before, heirs, change)
     # An id retired long ago follows its records through later merges and splits.
     in_use = set(ids.values())
     for former, persons in bearers.items():
-        if former not in in_use and former not in change.redirects and standing[former].retired:
+        _, is_retired, successor = standing[former]
+        # Most of its records may be with a successor that this run has not touched.
+        is_in_view = successor is None or successor in heirs or successor in change.withdrawn
+        if is_retired and is_in_view and former not in in_use and former not in change.redirects:
             change.redirects[former] = min(persons, key=lambda person: (-persons[person], person))
     return change
 
@@ -108,7 +112,7 @@ def _revive(
                 old for s in seats for old in (*s.former_ids, s.person_id) if standing[old].retired
             )
             claims += [(-count, cluster.founder, old, index) for old, count in votes.items()]
-    revived: set[str] = set()
+    revived = {inherited for inherited in ids.values() if standing[inherited].retired}
     for _, _, old, index in sorted(claims):
         if index not in ids and old not in revived:
             ids[index] = old
@@ -150,6 +154,7 @@ def _seat(
     cluster: Cluster,
     person_id: str,
     before: Mapping[int, Seat],
+    standing: Mapping[str, Standing],
     change: Change,
     bearers: dict[str, Counter[str]],
 ) -> None:
@@ -160,9 +165,13 @@ def _seat(
             change.seats[key] = plain
             continue
         former = [each for each in old.former_ids if each != person_id]
+        if not old.live and old.person_id != person_id and standing[old.person_id].retired:
+            former.append(
+                old.person_id
+            )  # it was withdrawn with this record, which returns into another person
         for each in former:
             bearers[each][person_id] += 1
-        if change.redirects.get(old.person_id) == person_id:
+        if change.redirects.get(old.person_id) == person_id and old.person_id not in former:
             former.append(old.person_id)
         if (old.person_id, old.live) != (person_id, True):
             change.seats[key] = Seat(person_id, True, former)

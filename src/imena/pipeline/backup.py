@@ -70,6 +70,7 @@ def restore(home: Home, path: Path) -> dict[str, int]:
 
 def rebuild(store: Store, *, force: bool = False) -> stages.Counts:
     with store.lock(stages.RUN_LOCK):
-        with store.transaction() as db:
+        # An export's workers would wait for the tables, and the tables for the export.
+        with store.lock("export"), store.transaction() as db:
             dump.forget_derived(db)
         return stages.consolidate(store, force=force)

@@ -48,8 +48,8 @@ def _note_changes(db: Db, settings: Settings) -> None:
         __version__,
         settings.catalogue.union,
         settings.catalogue.edition_threshold,
-        {name: source.priority for name, source in settings.sources.items() if source.priority},
-        {name: source.language for name, source in settings.sources.items() if source.language},
+        {name: source.priority for name, source in settings.libraries.items() if source.priority},
+        {name: source.language for name, source in settings.libraries.items() if source.language},
     ]
     seen = state.get(db, _PERSONS_SEEN)
     has_new_persons = state.changed(db, _PERSONS_SEEN, editions.last_change_of_persons(db))

@@ -27,11 +27,15 @@ def ingest_file(
 ) -> Tally:
     """Store one file. `seen` gains (record id, bibliographic) for every record in it, readable or not."""
     rejected.outdate(db, source, path.name)
+    return _save(db, source, path, encoding, set() if seen is None else seen, complete=False)
+
+
+def _save(db: Db, source: str, path: Path, encoding: str, seen: set[Identity], *, complete: bool) -> Tally:
     # A small file of a large source is sooner parsed than looked up.
     known = records.by_mark(db, source, path.stat().st_size // _LEAST_RECORD_BYTES)
     read = read_changes(path, encoding, known)
-    items = _watched(read, Progress(path.name), set() if seen is None else seen)
-    return records.save(db, source, items, origin=path.name)
+    items = _watched(read, Progress(path.name), seen)
+    return records.save(db, source, items, origin=path.name, complete=complete)
 
 
 def _watched(
@@ -48,6 +52,8 @@ def _watched(
 
 def source_name(path: Path) -> str:
     """A file's stem; packing it does not change its name."""
+    if (readable := path.name.encode(errors="replace").decode()) != path.name:
+        raise ImenaError(f"{readable}: the file's name is not in UTF-8. Rename it.")
     return Path(path.stem).stem if path.suffix.lower() in (".gz", ".zip") else path.stem
 
 
@@ -56,12 +62,18 @@ def ingest_sources(store: Store, paths: Sequence[Path], encoding: str = "") -> d
     files: dict[str, list[Path]] = {}
     for path in dict.fromkeys(paths):
         files.setdefault(source_name(path), []).append(path)
+    for source in files.keys() & store.home.broken_sources.keys():
+        raise ImenaError(store.home.broken_sources[source])
     tallies = {}
     with store.lock("files"), store.transaction() as db:
         for source, own in files.items():
             own_encoding = encoding or store.home.settings.source(source).encoding
             tallies[source] = _ingest_source(db, source, own, own_encoding)
             log.info("%s: %s", source, tallies[source])
+            if older := tallies[source].older:
+                log.warning(
+                    "%s: %s records are older by their 005 than those held, which stay", source, f"{older:,}"
+                )
     return tallies
 
 
@@ -75,7 +87,7 @@ def _ingest_source(db: Db, source: str, paths: list[Path], encoding: str) -> Tal
     seen: set[Identity] = set()
     for path in paths:
         own: set[Identity] = set()
-        tally += ingest_file(db, source, path, encoding, own)
+        tally += _save(db, source, path, encoding, own, complete=True)
         if clash := seen & own:
             raise ImenaError(
                 f"{path} and another file would both be source {source}, and both have a record {min(clash)[0]}. "
@@ -88,7 +100,9 @@ def _ingest_source(db: Db, source: str, paths: list[Path], encoding: str) -> Tal
             stored = records.live_ids(db, source, bibliographic=bibliographic)
             missing = [record_id for record_id in stored if (record_id, bibliographic) not in seen]
             tally.withdrawn += records.withdraw(db, source, missing, bibliographic=bibliographic)
-    again = replace(tally, added=0, changed=0, older=0, withdrawn=0, unchanged=tally.read - tally.rejected)
+    again = replace(
+        tally, added=0, changed=0, withdrawn=0, unchanged=tally.read - tally.rejected - tally.older
+    )
     state.put(
         db,
         f"files {source}",

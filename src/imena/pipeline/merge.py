@@ -42,7 +42,7 @@ def queue_outdated(db: Db, settings: Settings) -> None:
     """Settings that shape every record outdate them all when they change."""
     publish = settings.publish
     libraries = {
-        name: [s.priority, s.country] for name, s in settings.sources.items() if s.priority or s.country
+        name: [s.priority, s.country] for name, s in settings.libraries.items() if s.priority or s.country
     }
     shape = [
         MERGE_VERSION,

@@ -59,7 +59,7 @@ def prepare_records(db: Db, settings: Settings) -> int:
 def _queue_outdated(db: Db, settings: Settings) -> None:
     """A release with new name rules, or a library's new default language, outdates what was prepared."""
     earlier = state.get(db, "prepared_with")
-    languages = {name: source.language for name, source in settings.sources.items() if source.language}
+    languages = {name: source.language for name, source in settings.libraries.items() if source.language}
     if state.changed(db, "prepared_with", {"features": FEATURES_VERSION, "languages": languages}) and earlier:
         if earlier["features"] != FEATURES_VERSION:
             records.touch(db, prepared.keys(db))

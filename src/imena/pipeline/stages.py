@@ -34,6 +34,8 @@ def _noted(db: Db, what: str, count: int) -> Counts:
 
 
 def prepare(store: Store) -> Counts:
+    for fault in store.home.broken_sources.values():
+        log.warning("Warning: %s", fault)
     with _stage(store) as db:
         return {"records": prepare_records(db, store.home.settings)}
 

@@ -3,6 +3,7 @@
 import difflib
 import re
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -28,6 +29,7 @@ _UNLISTED = Source()
 class Settings(Section, frozen=True):
     contact: str = ""  # an e-mail address, sent to every server that Imena asks
     sources: dict[str, Source] = {}
+    faulty_sources: dict[str, Source] = {}  # filled by `load`, with what is sound in each faulty entry
     link: Link = msgspec.field(default_factory=Link)
     nightly: Nightly = msgspec.field(default_factory=Nightly)
     spark: Spark = msgspec.field(default_factory=Spark)
@@ -39,7 +41,12 @@ class Settings(Section, frozen=True):
 
     def source(self, name: str) -> Source:
         """A source that came as a file on the command line has no entry, and takes the defaults."""
-        return self.sources.get(name, _UNLISTED)
+        return self.sources.get(name) or self.faulty_sources.get(name, _UNLISTED)
+
+    @property
+    def libraries(self) -> dict[str, Source]:
+        """Faulty entries too: a slip in an address must not change how a library's records are read and ranked."""
+        return self.faulty_sources | self.sources
 
 
 def load(path: Path) -> tuple[Settings, dict[str, str]]:
@@ -57,7 +64,18 @@ def load(path: Path) -> tuple[Settings, dict[str, str]]:
             sources[name] = _convert(entry, Source, f"{path}: [sources.{name}]")
         except ImenaError as error:
             broken[name] = str(error)
-    return msgspec.structs.replace(_convert(document, Settings, f"{path}:"), sources=sources), broken
+    faulty = {name: _sound_part(entries[name]) for name in broken}
+    settings = _convert(document, Settings, f"{path}:")
+    return msgspec.structs.replace(settings, sources=sources, faulty_sources=faulty), broken
+
+
+def _sound_part(entry: Any) -> Source:
+    sound = {}
+    for name, value in entry.items() if isinstance(entry, dict) else ():
+        with suppress(msgspec.ValidationError):
+            msgspec.convert({name: value}, Source)
+            sound[name] = value
+    return msgspec.convert(sound, Source)
 
 
 def _convert(table: Any, section: type[S], where: str) -> S:

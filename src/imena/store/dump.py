@@ -7,7 +7,7 @@ import psycopg
 from psycopg import sql
 
 from imena.errors import ImenaError
-from imena.store import pending
+from imena.store import pending, state
 from imena.store.connection import Db, one
 
 # Computed from the others. A table that is not named here is backed up, so a new one is never forgotten.
@@ -75,6 +75,7 @@ def forget_derived(db: Db) -> None:
     """Empty the derived tables, and queue every record to fill them again."""
     db.execute(sql.SQL("TRUNCATE {}").format(sql.SQL(", ").join(map(sql.Identifier, sorted(DERIVED)))))
     pending.add_every_record(db)
+    state.put(db, "unpublished", True)  # so that decisions wait for the run that fills them
 
 
 def _copy(table: str, columns: list[str], direction: str) -> sql.Composed:

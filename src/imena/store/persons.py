@@ -14,8 +14,8 @@ def seats(db: Db, keys: Iterable[int]) -> Iterator[tuple[int, str, bool, list[st
     return stream(db, query, [key_array(keys)])
 
 
-def standing(db: Db, ids: Iterable[str]) -> Iterator[tuple[str, float, bool]]:
-    query = "SELECT id, extract(epoch FROM created_at)::float8, retired FROM person WHERE id = ANY(%b)"
+def standing(db: Db, ids: Iterable[str]) -> Iterator[tuple[str, float, bool, str | None]]:
+    query = "SELECT id, extract(epoch FROM created_at)::float8, retired, replaced_by FROM person WHERE id = ANY(%b)"
     for batch in batched(ids, 20_000):
         yield from db.execute(query, [batch], binary=True).fetchall()
 
@@ -23,7 +23,7 @@ def standing(db: Db, ids: Iterable[str]) -> Iterator[tuple[str, float, bool]]:
 def taken(db: Db, ids: list[str]) -> set[str]:
     if not one(db, "SELECT EXISTS (SELECT FROM person)"):
         return set()
-    return {person_id for person_id, _, _ in standing(db, ids)}
+    return {person_id for person_id, *_ in standing(db, ids)}
 
 
 def of_record(db: Db, key: int) -> str | None:
@@ -145,9 +145,3 @@ def sizes(db: Db) -> dict[int, int]:
         GROUP BY size ORDER BY size
     """
     return dict(db.execute(query).fetchall())
-
-
-def largest(db: Db) -> str | None:
-    query = "SELECT person_id FROM membership WHERE live GROUP BY 1 ORDER BY count(*) DESC, 1 LIMIT 1"
-    person_id: str | None = one(db, query)
-    return person_id

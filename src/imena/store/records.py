@@ -88,11 +88,13 @@ def save(
     origin: str,
     bibliographic: bool = False,
     derived: bool = False,
+    complete: bool = False,
 ) -> Tally:
     """Store what was read, and queue the work that it causes.
 
     An unchanged record causes none, and an older version never replaces a newer one.
     `bibliographic` says which kind a bare deletion means; a whole record shows its own.
+    `complete` says that the library has these records now, so that a deleted one returns whatever its version.
     """
     db.execute("INSERT INTO source (name) VALUES (%s) ON CONFLICT DO NOTHING", [source])
     tally = Tally()
@@ -113,10 +115,10 @@ def save(
             item.kind == "bibliographic" if isinstance(item, Received) else bibliographic,
         )
         if identity in batch or len(batch) == _BATCH:
-            _save_batch(db, source, batch, derived, tally)
+            _save_batch(db, source, batch, derived, complete, tally)
             batch = {}
         batch[identity] = item
-    _save_batch(db, source, batch, derived, tally)
+    _save_batch(db, source, batch, derived, complete, tally)
     if rejected.add(db, source, origin, broken) or tally.added or tally.changed or tally.withdrawn:
         _revise(db, source)
     return tally
@@ -134,7 +136,12 @@ def _count(tally: Tally, item: Received | Withdrawn | Unchanged) -> None:
 
 
 def _save_batch(
-    db: Db, source: str, batch: dict[Identity, Received | Withdrawn], derived: bool, tally: Tally
+    db: Db,
+    source: str,
+    batch: dict[Identity, Received | Withdrawn],
+    derived: bool,
+    complete: bool,
+    tally: Tally,
 ) -> None:
     if not batch:
         return
@@ -145,7 +152,7 @@ def _save_batch(
         old = known.get(identity)
         if old is None:
             new.append((source, *identity, derived, *_content(item)))
-        elif item.version and item.version < old.version and not old.derived:
+        elif item.version and item.version < old.version and not (old.derived or (complete and old.deleted)):
             tally.older += 1
         elif _is_unchanged(item, old):
             tally.unchanged += 1
