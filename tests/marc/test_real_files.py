@@ -106,12 +106,11 @@ def test_all_authority_samples_become_one_valid_file(shared, require, imena, tmp
     del counts[intermarc]
 
     summary = imena("consolidate", *counts, "--out", tmp_path).stdout.splitlines()[0]
-    read, persons, other, deleted, rejected = map(int, re.findall(r"\d+", summary.replace(",", "")))
+    read, persons, other, _books, deleted, rejected = map(int, re.findall(r"\d+", summary.replace(",", "")))
     assert read == persons + other + deleted + rejected == sum(counts.values())
     concordance = rows_of(tmp_path / "concordance.csv")
-    # The one book among the GND records names its arranger, who gets a provisional record.
     sent = Counter(row["source"] for row in concordance)
-    assert (sent.total(), len(rows_of(tmp_path / "rejected.csv"))) == (persons + 1, rejected)
+    assert (sent.total(), len(rows_of(tmp_path / "rejected.csv"))) == (persons, rejected)
     assert sent["lc-naf-2018-5000"] == PERSONS["lc-naf-2018-5000.mrc"] - 61  # which are deleted
 
     xml = etree.parse(tmp_path / "authorities.xml")

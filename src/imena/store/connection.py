@@ -103,8 +103,10 @@ class Store:
     @contextmanager
     def lock(self, name: str, *, wait: bool = True) -> Iterator[None]:
         """Keep other processes and threads from work of this name. A thread may take it again."""
-        held: set[str] = vars(self._held).setdefault("names", set())
+        held: dict[str, Db] = vars(self._held).setdefault("locks", {})
         if name in held:
+            # Fails if the server has been restarted meanwhile, since the lock went with its connection.
+            held[name].execute("SELECT").connection.commit()
             yield
             return
         key = (_LOCK_CLASS, zlib.crc32(name.encode()) >> 1)
@@ -116,11 +118,11 @@ class Store:
                 log.info("Waiting for the %s lock, which is held by %s", name, holder)
                 db.execute("SELECT pg_advisory_lock(%s, %s)", key)
             db.commit()
-            held.add(name)
+            held[name] = db
             try:
                 yield
             finally:
-                held.discard(name)
+                del held[name]
                 with suppress(psycopg.OperationalError):  # a lost connection has lost its lock too
                     db.execute("SELECT pg_advisory_unlock(%s, %s)", key)
 
