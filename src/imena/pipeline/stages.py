@@ -18,7 +18,6 @@ from imena.store.connection import Db, Store
 Counts = dict[str, int]
 
 RUN_LOCK = "run"
-_UNPUBLISHED = "unpublished"  # true from a run's first change until its publication
 
 
 @contextmanager
@@ -29,7 +28,7 @@ def _stage(store: Store) -> Iterator[Db]:
 
 def _noted(db: Db, what: str, count: int) -> Counts:
     if count:
-        state.put(db, _UNPUBLISHED, True)
+        state.put(db, state.UNPUBLISHED, True)
     return {what: count}
 
 
@@ -99,12 +98,12 @@ def _publish_draft(store: Store, force: bool) -> Counts:
     merge(store)
     with _stage(store) as db:
         changed = 0
-        if state.get(db, _UNPUBLISHED) or authorities.latest(db) is None:
+        if state.get(db, state.UNPUBLISHED) or authorities.latest(db) is None:
             figures = draft_figures(db)
             if not force:
                 check_draft(db, figures, store.home.settings.publish)
             changed = authorities.publish(db, "run", figures)
-            state.put(db, _UNPUBLISHED, False)
+            state.put(db, state.UNPUBLISHED, False)
         edition = authorities.latest(db)
         assert edition
     log.info("Published: %s new or changed records", f"{changed:,}")
@@ -121,7 +120,7 @@ def apply_decisions(store: Store) -> bool:
         with store.transaction() as db:
             edition = authorities.latest(db)
             # A run's draft must pass its check first; the decisions go out with it.
-            if edition is None or state.get(db, _UNPUBLISHED):
+            if edition is None or state.get(db, state.UNPUBLISHED):
                 return False
             if cluster_records(db, settings) + merge_persons(db, settings):
                 persons = edition.figures["persons"] + authorities.persons_gained(db)

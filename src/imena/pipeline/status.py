@@ -28,7 +28,7 @@ def read_status(db: Db, home: Home) -> dict[str, Any]:
         **{name: published.get(name, 0) for name in ("persons", "records", "doubtful", "largest_cluster")},
         "edition": edition.number if edition else None,
         "published_at": _moment(edition and edition.published_at),
-        "unpublished": bool(state.get(db, "unpublished"))
+        "unpublished": bool(state.get(db, state.UNPUBLISHED))
         or pending.exists(db, "catalogue", "prepare", "link"),
         "sources": {
             name: _source(home, name, states.get(name, _NEVER), counts.get(name, {})) for name in names

@@ -75,7 +75,7 @@ def forget_derived(db: Db) -> None:
     """Empty the derived tables, and queue every record to fill them again."""
     db.execute(sql.SQL("TRUNCATE {}").format(sql.SQL(", ").join(map(sql.Identifier, sorted(DERIVED)))))
     pending.add_every_record(db)
-    state.put(db, "unpublished", True)  # so that decisions wait for the run that fills them
+    state.put(db, state.UNPUBLISHED, True)  # so that decisions wait for the run that fills them
 
 
 def _copy(table: str, columns: list[str], direction: str) -> sql.Composed:

@@ -1,9 +1,8 @@
 """Records that could not be read, with their bytes and the reason."""
 
 from collections.abc import Collection, Iterator
-from hashlib import blake2b
 
-from imena.marc.received import Rejected
+from imena.marc.received import Rejected, digest
 from imena.store.connection import Db, one
 
 
@@ -22,15 +21,11 @@ def add(db: Db, source: str, origin: str, records: list[Rejected]) -> int:
     cursor.executemany(
         query,
         [
-            (source, origin, r.position, _digest(r), _storable(r.record_id), _storable(r.reason), r.raw)
+            (source, origin, r.position, digest(r.raw), _storable(r.record_id), _storable(r.reason), r.raw)
             for r in records
         ],
     )
     return cursor.rowcount
-
-
-def _digest(record: Rejected) -> bytes:
-    return blake2b(record.raw, digest_size=16).digest()
 
 
 def _storable(text: str) -> str:

@@ -6,6 +6,8 @@ from psycopg.types.json import Jsonb
 
 from imena.store.connection import Db, one
 
+UNPUBLISHED = "unpublished"  # true from a run's first change until its publication
+
 
 def get(db: Db, name: str) -> Any:
     return one(db, "SELECT value FROM state WHERE name = %s", [name])
